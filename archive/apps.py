@@ -1,0 +1,25 @@
+from importlib import import_module
+
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+# Each of these registers signal receivers, job handlers or system checks when imported.
+_WIRING = (
+    "archive.receivers",
+    "archive.editing.wiring",
+    "archive.editing.review.wiring",
+    "archive.exchange.wiring",
+    "archive.ingest.wiring",
+    "archive.media.wiring",
+    "archive.names.wiring",
+    "archive.search.wiring",
+)
+
+
+class ArchiveConfig(AppConfig):
+    name = "archive"
+    verbose_name = _("Catalogue")
+
+    def ready(self) -> None:
+        for module in _WIRING:
+            import_module(module)

@@ -1,0 +1,172 @@
+"""典藏號 and 影帶編號: how they are formed, when they are fixed, and how they are found."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.db.models import Max
+from django.utils.translation import gettext as _
+from wagtail.log_actions import log
+
+from archive.locks import write_lock
+from archive.models import Card, Case, IdentifierScheme, Kind, OldIdentifier, Record, Relation, Tape
+from archive.models.record import MAX_IDENTIFIER, slug_for
+from archive.tree import Place, tree
+from codetables.book import CodeBook, codebook
+from codetables.notation.errors import NotationError, unreadable
+
+TAPE_FONDS = "003"
+_FONDS, _SESSION = r"(\d{3}[0-9a-z]*)", r"(\d{2,3}[OEI]A|0000)"
+_PROVINCIAL = re.compile(rf"{_FONDS}-(\d{{2,3}})-{_SESSION}-(\d{{2,4}})-(\d\d?)-(\d\d?)-(\d\d?)-(\d{{4,7}})")
+_LOCAL = re.compile(rf"{_FONDS}-(\d{{2,3}})(?:-{_SESSION})?-(\d{{2,4}})-(\d\d)(\d\d)(\d\d)-(\d{{4,7}})")
+_TAPE = re.compile(rf"(?:{_FONDS}-)?(\d{{2,3}})-{_SESSION}(\d{{2,3}})-([A-Z0-9]\d?)-(\d{{1,3}})")
+_FILE = re.compile(r"(\d{3})(\d)(\d)(\d)(\d\d)\d{5}")
+
+
+class IdentifierParts(NamedTuple):
+    """What an identifier of a known shape says. `shape` is case, tape or file, or empty if it has none."""
+
+    shape: str = ""
+    fonds: str = ""
+    term: str = ""
+    session: str = ""
+    sitting: str = ""
+    volume: int | None = None
+    classes: tuple[str, ...] = ()
+    number: int | None = None
+    interpellation: str = ""
+
+
+def repair(text: str) -> str:
+    """A supplied identifier is kept as given, but for a zero typed in place of the O of `OA`."""
+    identifier = re.sub(r"(?<=-\d\d)0A", "OA", text.strip())
+    if len(identifier) > MAX_IDENTIFIER or not identifier.isprintable() or not identifier.strip("./"):
+        raise unreadable(text, _("an identifier of one line and at most 100 characters"))
+    return identifier
+
+
+def read_identifier(identifier: str) -> IdentifierParts:
+    if found := _PROVINCIAL.fullmatch(identifier) or _LOCAL.fullmatch(identifier):
+        fonds, term, session, volume, *classes, number = found.groups("")
+        session = "" if session == "0000" else session
+        return IdentifierParts("case", fonds, term, session, "", int(volume), tuple(classes), int(number) or None)
+    if found := _TAPE.fullmatch(identifier):
+        fonds, term, session, sitting, kind, reel = found.groups(TAPE_FONDS)
+        session = "" if session == "0000" else session
+        return IdentifierParts("tape", fonds, term, session, sitting, number=int(reel) or None, interpellation=kind)
+    if found := _FILE.fullmatch(identifier):
+        return IdentifierParts("file", found[1], classes=found.groups()[1:])
+    return IdentifierParts()
+
+
+def case_identifier(scheme: str, case_type: str, book: str, class_codes: Sequence[str], number: int) -> str:
+    codes = [code.lstrip("0") or "0" for code in [*class_codes, "", "", ""][:3]]
+    if scheme == IdentifierScheme.LOCAL:
+        classes = "".join(code.zfill(2) for code in codes)
+    else:
+        classes = f"{codes[0]}-{codes[1]}-{codes[2].zfill(2 if case_type == Kind.GAZETTE else 1)}"
+    return f"{book}-{classes}-{number:05d}"
+
+
+def tape_identifier(fonds: str, term: str, session: str, sitting: str, interpellation: str, reel: int | None) -> str:
+    prefix = "" if fonds == TAPE_FONDS else f"{fonds}-"
+    return f"{prefix}{term or '00'}-{session or '0000'}{sitting or '00'}-{interpellation or '00'}-{reel or 0}"
+
+
+def generate(record: Any, place: Place, book: CodeBook) -> str | None:
+    """The identifier that the record's parts give. None for a file item, or a case without its 案號."""
+    if isinstance(record, Case) and record.number:
+        codes = [item.code for item in book.class_path(record.classification_id)]
+        scheme = place.fonds.identifier_scheme
+        return case_identifier(scheme, record.case_type, place.book(record.volume), codes, record.number)
+    if isinstance(record, Tape):
+        kind = book.codes[record.interpellation_id].code if record.interpellation_id else ""
+        meeting = (place.code(level) for level in ("term", "session", "sitting"))
+        return tape_identifier(place.fonds.code, *meeting, kind, record.reel)  # type: ignore[call-arg]
+    return None
+
+
+def next_case_number(book: str, case_type: str) -> int:
+    """Only an offer, unless the caller holds the write lock until the case is saved."""
+    return (Case.objects.filter(book=book, case_type=case_type).aggregate(last=Max("number"))["last"] or 0) + 1
+
+
+def find_card(identifier: str) -> Card | None:
+    """The record with that identifier, present or former. It checks no access."""
+    card = Card.objects.filter(identifier=identifier).order_by()[:1] if identifier and "\0" not in identifier else None
+    if card is None:
+        return None
+    return next(iter(card), None) or Card.objects.filter(record__old_identifiers__identifier=identifier).first()
+
+
+def check_free(identifier: str, record_id: int | None) -> None:
+    other = find_card(identifier)
+    if other and other.pk != record_id:
+        message = _("The identifier %(identifier)s is already used by “%(title)s”.")
+        raise ValidationError({"identifier": message % {"identifier": identifier, "title": other.record.title}})
+
+
+def settle(record: Any) -> None:
+    """Gives a record that is being saved its identifier: one follows its parts until first published.
+
+    A draft saves without one if its parts are missing or taken. Publishing takes the next 案號 if need be.
+    """
+    stored = Record.objects.filter(pk=record.pk).values("identifier", "first_published_at").first()
+    if stored and stored["first_published_at"] and stored["identifier"]:
+        record.identifier = stored["identifier"]
+        return
+    previous = stored["identifier"] if stored else None
+    if record.identifier and (not isinstance(record, Case | Tape) or (not stored and not record.identifier_supplied)):
+        record.identifier_supplied = record.identifier != generate(record, tree().place_of(record), codebook())
+    if record.identifier and record.identifier_supplied:
+        try:
+            record.identifier = repair(record.identifier)
+        except NotationError as error:
+            raise ValidationError({"identifier": str(error)}) from None
+        check_free(record.identifier, record.pk)
+    else:
+        record.identifier_supplied = False
+        record.identifier = _from_parts(record)
+    if previous and record.identifier and previous != record.identifier:
+        Relation.objects.filter(identifier=previous).update(identifier=record.identifier)
+
+
+def _from_parts(record: Any) -> str | None:
+    place = tree().place_of(record)
+    if isinstance(record, Case) and record.live and not record.number:
+        record.number = next_case_number(place.book(record.volume), record.case_type)
+    if isinstance(record, Tape) and not (record.live or (record.interpellation_id and record.reel)):
+        return None
+    identifier = generate(record, place, codebook())
+    if identifier is None and record.live:
+        raise ValidationError({"identifier": _("A file item needs its identifier before it is published.")})
+    try:
+        check_free(identifier or "", record.pk)
+    except ValidationError:
+        if record.live:
+            raise
+        return None
+    return identifier
+
+
+def renumber(record: Any, identifier: str, user: Any = None) -> None:
+    """Deliberately changes a fixed identifier. The old one redirects for good."""
+    from archive import cards
+
+    identifier = repair(identifier)
+    with write_lock():
+        check_free(identifier, record.pk)
+        stored = Record.objects.get(pk=record.pk)
+        if stored.identifier == identifier:
+            return
+        OldIdentifier.objects.filter(identifier=identifier).delete()
+        if stored.identifier:
+            OldIdentifier.objects.create(identifier=stored.identifier, record=stored)
+        slug = slug_for(identifier)
+        url_path = stored.url_path.removesuffix(f"{stored.slug}/") + f"{slug}/"
+        changes = {"identifier": identifier, "identifier_supplied": True, "slug": slug, "url_path": url_path}
+        Record.objects.filter(pk=record.pk).update(**changes)
+        record.__dict__.update(changes)
+        cards.refresh([record.pk])
+        log(record, "yishi.renumber", user=user, data={"old": stored.identifier, "new": identifier})

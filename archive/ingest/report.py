@@ -1,0 +1,91 @@
+"""What an import did, or in a dry run what it would do."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+ERROR, WARNING = "error", "warning"
+MAX_LISTED_CHANGES = 2_000
+
+
+@dataclass(frozen=True, slots=True)
+class Problem:
+    """`row` is the number that the spreadsheet shows; `column` is the header, and `column_index` counts from 0."""
+
+    file: str
+    sheet: str
+    row: int | None
+    column: str
+    level: str
+    message: str
+    column_index: int | None = None
+    suggestion: str = ""
+
+    def __str__(self) -> str:
+        row = _("row %(row)s") % {"row": self.row} if self.row else ""
+        where = " › ".join(part for part in (self.file, self.sheet, row, self.column) if part)
+        return f"{_('Error') if self.level == ERROR else _('Warning')}: {where}: {self.message}"
+
+
+class FieldChange(NamedTuple):
+    header: str
+    before: str
+    after: str
+
+
+class RowChange(NamedTuple):
+    """`fields` is empty for a new record."""
+
+    sheet: str
+    row: int
+    identifier: str
+    title: str
+    fields: list[FieldChange]
+
+
+@dataclass
+class FileReport:
+    """If the file was refused, `accepted` is false, nothing was written, and `rejected` counts its bad rows."""
+
+    name: str
+    accepted: bool = True
+    created: int = 0
+    updated: int = 0
+    unchanged: int = 0
+    rejected: int = 0
+    problems: list[Problem] = field(default_factory=list)
+    new_codes: list[str] = field(default_factory=list)
+    new_levels: list[str] = field(default_factory=list)
+    new_names: list[str] = field(default_factory=list)
+    # A dry run fills these, each up to MAX_LISTED_CHANGES.
+    creations: list[RowChange] = field(default_factory=list)
+    changes: list[RowChange] = field(default_factory=list)
+
+
+@dataclass
+class Report:
+    """`import_id` is None after a dry run."""
+
+    import_id: int | None = None
+    files: list[FileReport] = field(default_factory=list)
+
+    def total(self, count: str) -> int:
+        return sum(getattr(file, count) for file in self.files)
+
+    @property
+    def problems(self) -> list[Problem]:
+        return [problem for file in self.files for problem in file.problems]
+
+    @property
+    def accepted(self) -> bool:
+        return all(file.accepted for file in self.files)
+
+    def as_json(self) -> dict[str, Any]:
+        keys = ("file", "sheet", "row", "column", "level", "message")
+        return {
+            "import": self.import_id,
+            **{count: self.total(count) for count in ("created", "updated", "unchanged", "rejected")},
+            "problems": [{key: asdict(problem)[key] for key in keys} for problem in self.problems],
+            "added_codes": list(dict.fromkeys(code for file in self.files for code in file.new_codes)),
+        }

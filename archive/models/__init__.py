@@ -1,0 +1,56 @@
+from archive.models.card import Card, Review, Tally
+from archive.models.case import Case
+from archive.models.choices import Kind, Restriction, Secrecy
+from archive.models.file_item import FileItem
+from archive.models.files import Attachment, Scan, StoredFile, Video
+from archive.models.harvest import HarvestState
+from archive.models.hierarchy import Fonds, IdentifierScheme, Level, Series, Session, Sitting, Term
+from archive.models.imports import Import, ImportChange, ImportFile
+from archive.models.job import Job
+from archive.models.legacy import LegacyItem, LegacyPath
+from archive.models.name_use import NameUse, Role
+from archive.models.parts import Name, Parts, Related
+from archive.models.record import OldIdentifier, Record, RecordTag
+from archive.models.relation import Relation
+from archive.models.segments import Segment
+from archive.models.tape import Tape
+
+__all__ = [
+    "Attachment",
+    "Card",
+    "Case",
+    "FileItem",
+    "Fonds",
+    "HarvestState",
+    "IdentifierScheme",
+    "Import",
+    "ImportChange",
+    "ImportFile",
+    "Job",
+    "Kind",
+    "LegacyItem",
+    "LegacyPath",
+    "Level",
+    "Name",
+    "NameUse",
+    "OldIdentifier",
+    "Parts",
+    "Record",
+    "RecordTag",
+    "Related",
+    "Relation",
+    "Restriction",
+    "Review",
+    "Role",
+    "Scan",
+    "Secrecy",
+    "Segment",
+    "Series",
+    "Session",
+    "Sitting",
+    "StoredFile",
+    "Tally",
+    "Tape",
+    "Term",
+    "Video",
+]

@@ -1,0 +1,18 @@
+"""Each part of the catalogue keeps its admin hooks beside its code."""
+
+from importlib import import_module
+
+import_module("archive.log_actions")
+for part in (
+    "editing",
+    "editing.listing",
+    "editing.reports",
+    "editing.review",
+    "exchange",
+    "exchange.sheets",
+    "ingest",
+    "media",
+    "names",
+    "search",
+):
+    import_module(f"archive.{part}.hooks")
