@@ -12,6 +12,7 @@ from archive.models.name_use import NameUse, Role
 from archive.models.parts import Name, Parts, Related
 from archive.models.record import OldIdentifier, Record, RecordTag
 from archive.models.relation import Relation
+from archive.models.review_task import ReviewTask
 from archive.models.segments import Segment
 from archive.models.tape import Tape
 
@@ -41,6 +42,7 @@ __all__ = [
     "Relation",
     "Restriction",
     "Review",
+    "ReviewTask",
     "Role",
     "Scan",
     "Secrecy",
