@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
+from django.views.generic import TemplateView
 
-urlpatterns: list[URLPattern] = []
+from home.language import switch_language
+
+urlpatterns = [
+    path("language/<slug:code>/", switch_language, name="language"),
+    path("site-guide/", TemplateView.as_view(template_name="base.html"), name="site_guide"),
+]

@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from archive.browse import views
+
+urlpatterns = [path("id/<path:identifier>/", views.record_by_identifier, name="record")]

@@ -1,0 +1,3 @@
+from home.settings.base import MIDDLEWARE
+
+MIDDLEWARE.insert(MIDDLEWARE.index("django.middleware.common.CommonMiddleware"), "home.language.language_middleware")
