@@ -1,0 +1,1 @@
+import archive.exchange.harvest.receivers  # noqa: F401

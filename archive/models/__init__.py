@@ -3,7 +3,7 @@ from archive.models.case import Case
 from archive.models.choices import Kind, Restriction, Secrecy
 from archive.models.file_item import FileItem
 from archive.models.files import Attachment, Scan, StoredFile, Video
-from archive.models.harvest import HarvestState
+from archive.models.harvest import HarvestEvent, HarvestLevelNote, HarvestState, HarvestWatch
 from archive.models.hierarchy import Fonds, IdentifierScheme, Level, Series, Session, Sitting, Term
 from archive.models.imports import Import, ImportChange, ImportFile
 from archive.models.job import Job
@@ -22,7 +22,10 @@ __all__ = [
     "Case",
     "FileItem",
     "Fonds",
+    "HarvestEvent",
+    "HarvestLevelNote",
     "HarvestState",
+    "HarvestWatch",
     "IdentifierScheme",
     "Import",
     "ImportChange",
