@@ -8,6 +8,7 @@ from archive.models.hierarchy import Fonds, IdentifierScheme, Level, Series, Ses
 from archive.models.imports import Import, ImportChange, ImportFile
 from archive.models.job import Job
 from archive.models.legacy import LegacyItem, LegacyPath
+from archive.models.move_request import MoveRequest
 from archive.models.name_use import NameUse, Role
 from archive.models.parts import Name, Parts, Related
 from archive.models.record import OldIdentifier, Record, RecordTag
@@ -35,6 +36,7 @@ __all__ = [
     "LegacyItem",
     "LegacyPath",
     "Level",
+    "MoveRequest",
     "Name",
     "NameUse",
     "OldIdentifier",
