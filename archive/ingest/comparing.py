@@ -1,0 +1,63 @@
+"""What a row would change in the record that it names."""
+
+import copy
+from typing import Any
+
+from archive.fields import field_named, fields_of
+from archive.ingest.report import FieldChange
+from archive.ingest.row import Cells, Row
+from archive.ingest.vocabulary import Vocabulary
+from archive.models import Name
+from archive.tree import Place
+from codetables.book import CodeBook
+from codetables.notation.text import is_empty
+
+
+def version_to_change(record: Any, *, publish: bool) -> Any:
+    """A publishing import changes what the public sees. Any other changes the latest draft."""
+    if (publish and record.live) or not (record.has_unpublished_changes and record.latest_revision_id):
+        return record
+    return record.latest_revision.as_object()
+
+
+def keep_differences(row: Row, cells: Cells, record: Any, vocabulary: Vocabulary) -> bool:
+    """Drops from the row all that the record already says. False if nothing is left."""
+    place, parts = vocabulary.levels.place_of(record), record.parts
+
+    def exported(key: str) -> bool:
+        # Text keyed into the form can be spelled otherwise than an import would store it.
+        stored = field_named(cells.shape, key).cell(record, place, vocabulary.book)
+        return not key.startswith("class_") and cells.text.get(key) == ("" if is_empty(stored) else stored.strip())
+
+    row.values = {
+        key: values
+        for key, values in row.values.items()
+        if key != "cataloguer" and any(getattr(record, name) != value for name, value in values.items())
+        if not exported(key)
+    }
+    row.names = {role: names for role, names in row.names.items() if names != parts.written(role)}
+    row.names = {role: names for role, names in row.names.items() if "segments" in row.values or not exported(role)}
+    if row.tags is not None and (set(row.tags) == set(parts.tags) or exported("tags")):
+        row.tags = None
+    if row.relations == parts.relations:
+        row.relations = None
+    moved = row.address != vocabulary.address_of(place)
+    return bool(row.values or row.names or row.tags is not None or row.relations is not None or moved)
+
+
+def field_changes(row: Row, record: Any, vocabulary: Vocabulary) -> list[FieldChange]:
+    changed, parts = copy.copy(record), record.parts
+    for name, value in row.attributes().items():
+        setattr(changed, name, value)
+    names = [name for name in parts.names if name.role not in row.names]
+    names += [Name(role, text) for role, written in row.names.items() for text in written]
+    changed.loaded_parts = row.parts_over(parts, lambda: tuple(names))
+    after = vocabulary.place(row.address)
+    changed.derive(after, vocabulary.book)
+    old = cells_of(record, vocabulary.levels.place_of(record), vocabulary.book)
+    new = cells_of(changed, after, vocabulary.book)
+    return [FieldChange(header, old[header], new[header]) for header in old if old[header] != new[header]]
+
+
+def cells_of(record: Any, place: Place, book: CodeBook) -> dict[str, str]:
+    return {field.header: field.cell(record, place, book) for field in fields_of(record)}

@@ -1,0 +1,72 @@
+"""The undo journal. Each entry is written in the transaction of the change that it describes."""
+
+import json
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from django.db import connection
+from django.db.models import Max
+from taggit.models import Tag
+
+from archive.locks import write_lock
+from archive.models import ImportChange, ImportFile, Level
+from archive.sql import insert_rows
+from authority.models import Entry
+from codetables.models import Classification, Code, Scheme
+
+T = TypeVar("T")
+# In the order in which undo removes them.
+ADDED_MODELS: tuple[Any, ...] = (Level, Entry, Tag, Classification, Scheme, Code)
+_BATCH_SECONDS = 1.5
+# A waiting SQLite writer looks again every 100 ms.
+_PAUSE_SECONDS = 0.11
+_STATE = ("live", "has_unpublished_changes", "latest_revision_id", "live_revision_id", "modified_by_id", "draft_title")
+_TIMES = ("first_published_at", "last_published_at", "latest_revision_created_at", "modified_at")
+
+
+def paced(items: list[T], size: int) -> Iterator[list[T]]:
+    """Batches that each take a second or two, with a pause after each so that staff can save."""
+    start = 0
+    while start < len(items):
+        began = time.monotonic()
+        yield items[start : start + size]
+        spent, start = time.monotonic() - began, start + size
+        size = max(1, min(size * 2, 2_000, int(size * _BATCH_SECONDS / max(spent, 0.001))))
+        if start < len(items) and spent > _PAUSE_SECONDS and not connection.in_atomic_block:
+            time.sleep(_PAUSE_SECONDS)
+
+
+@contextmanager
+def journalled(file: ImportFile) -> Iterator[None]:
+    """A transaction that notes every level, entry, tag, class and code that comes into being in it."""
+    with write_lock():
+        last = {model: _last_id(model) for model in ADDED_MODELS}
+        waiting = list(Level.objects.filter(awaits_first_record=True).order_by().values_list("pk", flat=True))
+        yield
+        for model, pk in last.items():
+            note(file, model._meta.label, model._base_manager.filter(pk__gt=pk).order_by().values_list("pk", flat=True))
+        opened = Level.objects.filter(pk__in=waiting, awaits_first_record=False).order_by()
+        note(file, "published_levels", opened.values_list("pk", flat=True))
+        file.save(update_fields=["additions"])
+
+
+def _last_id(model: Any) -> int:
+    return model._base_manager.aggregate(last=Max("pk"))["last"] or 0
+
+
+def note(file: ImportFile, what: str, ids: Any) -> None:
+    if found := list(ids):
+        file.additions[what] = file.additions.get(what, []) + found
+
+
+def note_created(file: ImportFile, records: list[Any]) -> None:
+    insert_rows(ImportChange, ("file_id", "record_id", "left_at"), [(file.pk, r.pk, r.modified_at) for r in records])
+
+
+def state_of(record: Any, level_id: int) -> dict[str, Any]:
+    """All that undo needs to put a record back."""
+    times = {name: value.isoformat() if (value := getattr(record, name)) else None for name in _TIMES}
+    state = {name: getattr(record, name) for name in _STATE}
+    return {"state": state | times, "level_id": level_id, "content": json.loads(record.to_json())}

@@ -1,0 +1,28 @@
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from archive.ingest.reading import Sheet
+
+Progress = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file to import, or sheets that the caller has already read."""
+
+    name: str
+    path: Path | None = None
+    sheets: Iterable[Sheet] | None = None
+
+
+@dataclass(frozen=True)
+class Options:
+    """Without a `user`, as on the command line, no permission is checked."""
+
+    publish: bool = False
+    add_codes: bool = False
+    skip_bad: bool = False
+    dry_run: bool = False
+    user: Any = None

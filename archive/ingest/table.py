@@ -1,0 +1,152 @@
+"""A sheet as a table of records: its data rows, and the problems found in them."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import chain, islice
+
+from django.utils.translation import gettext as _
+from rapidfuzz import process
+
+from archive.fields import Shape
+from archive.ingest import headers
+from archive.ingest.reading import Sheet
+from archive.ingest.report import ERROR, WARNING, Problem
+from codetables.notation.text import is_empty
+
+_FOOTER = re.compile(
+    r"(合\s*計|總\s*計|小\s*計|共計?\s*\d+|填表|製表|承辦|以下空白|說明\s*[:：]|備?註\s*\d*[:：.]|第\s*\d+\s*頁|資料來源|total\b)",
+    re.IGNORECASE,
+)
+_LISTED_ROWS = 8
+
+
+def nearest(text: str, choices: list[str]) -> str:
+    found = process.extractOne(text[:100], choices, score_cutoff=40)
+    return found[0] if found else ""
+
+
+class Table:
+    """`header` is None if the sheet is no catalogue."""
+
+    def __init__(self, file_name: str, sheet: Sheet, problems: list[Problem]) -> None:
+        self.file_name, self.name, self.problems = file_name, sheet.name, problems
+        self._rest = iter(sheet.rows)
+        self._first = list(islice(self._rest, headers.SEARCHED_ROWS + 1))
+        self._repeated: dict[tuple[int | None, str, str], list[int]] = defaultdict(list)
+        self.is_blank = not any(cell.strip() for row in self._first for cell in row)
+        self.header = headers.find_header(self._first)
+        header = self.header or headers.Header(0, [])
+        self.names, self.header_row = header.names, header.last_row + 1
+        self.columns = {shape: headers.columns_of(header, shape) for shape in Shape}
+        self.shape = headers.implied_shape(header)
+        self._continuations = headers.continuations(header)
+        self._foreign = {shape: self._known_columns(*Shape) - self._known_columns(shape) for shape in Shape}
+
+    def _known_columns(self, *shapes: Shape) -> set[int]:
+        return {index for shape in shapes for indexes in self.columns[shape].values() for index in indexes}
+
+    def indexes(self, key: str) -> list[int]:
+        return sorted({index for columns in self.columns.values() for index in columns.get(key, [])})
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Each data row with its number. Cells are stripped, and those that say nothing are empty."""
+        width, count = len(self.names), 0
+        used = self._known_columns(*Shape).union(*self._continuations.values())
+        unused: dict[int, list[str]] = defaultdict(list)
+        heading, essential = self._first[self.header_row - 1], self.indexes("summary") + self.indexes("identifier")
+        for number, raw in enumerate(chain(self._first[self.header_row :], self._rest), start=self.header_row + 1):
+            row = raw + [""] * (width - len(raw))
+            for start, further in self._continuations.items():
+                row[start] += "".join(row[index] for index in further)
+            row = ["" if is_empty(cell) else cell.strip() for cell in row]
+            filled = [index for index, cell in enumerate(row) if cell]
+            if not filled or raw == heading:
+                continue
+            if _is_footer(row, filled, essential):
+                self.report(
+                    WARNING, number, None, _("Skipped as a footer: “%(text)s”.") % {"text": row[filled[0]][:60]}
+                )
+                continue
+            count += 1
+            for index in filled:
+                if index not in used and len(unused[index]) < 3:
+                    unused[index].append(row[index])
+            yield number, row
+        self._report_unused(used, unused)
+        self._check_stated_count(count)
+
+    def cells(self, number: int, row: list[str], shape: Shape) -> tuple[dict[str, str], dict[str, int]]:
+        """The row's text by field, and the column that each came from."""
+        cells, where = {}, {}
+        for key, indexes in self.columns[shape].items():
+            index = indexes[0]
+            for other in indexes[1:]:
+                if not row[index]:
+                    index = other if row[other] else index
+                elif row[other] and row[other] != row[index]:
+                    message = _("The columns “%(first)s” and “%(second)s” are one field, but differ.")
+                    self.report(
+                        ERROR, number, other, message % {"first": self.names[index], "second": self.names[other]}
+                    )
+            cells[key], where[key] = row[index], index
+        for index in self._foreign[shape]:
+            if row[index]:
+                self.warn_together(number, index, _("This type of record has no such field, so it is not imported."))
+        return cells, where
+
+    def report(self, level: str, row: int | None, column: int | str | None, message: str, suggestion: str = "") -> None:
+        """`column` is an index, or the header of a column that the sheet lacks."""
+        index = column if isinstance(column, int) else None
+        name = self._column_name(column) if isinstance(column, int) else column or ""
+        if suggestion:
+            message += " " + _("Did you mean “%(value)s”?") % {"value": suggestion}
+        self.problems.append(Problem(self.file_name, self.name, row, name, level, message, index, suggestion))
+
+    def warn_together(self, row: int, column: int | str | None, message: str) -> None:
+        """For a warning that may fit thousands of rows: it is given once, with their number."""
+        index = column if isinstance(column, int) else None
+        self._repeated[index, column if isinstance(column, str) else "", message].append(row)
+
+    def finish(self) -> None:
+        for (index, name, message), rows in self._repeated.items():
+            if len(rows) > 1:
+                listed = ", ".join(map(str, rows[:_LISTED_ROWS])) + ("…" if len(rows) > _LISTED_ROWS else "")
+                message += " " + _("(%(count)s rows: %(rows)s)") % {"count": len(rows), "rows": listed}
+            self.report(WARNING, rows[0], name if index is None else index, message)
+        self._repeated.clear()
+        self._first = []
+
+    def _column_name(self, index: int) -> str:
+        return "".join(self.names[index : index + 1]) or _("column %(number)s") % {"number": index + 1}
+
+    def _report_unused(self, used: set[int], samples: dict[int, list[str]]) -> None:
+        for index in sorted({*samples, *range(len(self.names))} - used):
+            name, values = "".join(self.names[index : index + 1]), samples.get(index, [])
+            counts_rows = values == ["1", "2", "3"][: len(values)]
+            if headers.header_key(name) in headers.ROW_COUNTERS or (not name and counts_rows):
+                continue
+            if name == "修改者":
+                self.report(WARNING, self.header_row, index, _("The system sets this field, so it is not imported."))
+            else:
+                suggestion = nearest(name, headers.known_headers())
+                self.report(WARNING, self.header_row, index, _("Unknown column: it is not imported."), suggestion)
+
+    def _check_stated_count(self, count: int) -> None:
+        for number, row in enumerate(self._first[: self.header_row], start=1):
+            found = re.fullmatch(r"輸出數量[:：]([0-9]{1,9})", "".join(row).strip())
+            if found and int(found[1]) != count:
+                message = _("The file says that it holds %(stated)s records, but %(found)s were found.")
+                self.report(WARNING, number, None, message % {"stated": found[1], "found": count})
+
+
+def _is_footer(row: list[str], filled: list[int], essential: list[int]) -> bool:
+    first = row[filled[0]]
+    if len(filled) > 4 and first != row[filled[-1]]:
+        return False
+    texts = {row[index] for index in filled}
+    if _FOOTER.match(first) and (len(texts) == 1 or not any(row[index] for index in essential if index != filled[0])):
+        return len(texts) == 1 or filled[0] not in essential or len(first) < 6
+    # A remark in the margin, or one merged across the table.
+    in_margin = filled == [0] and 0 not in essential
+    return len(texts) == 1 and (in_margin or len(filled) > 2) and len(re.findall(r"[^\x00-\x7f]", first)) > 5

@@ -1,0 +1,201 @@
+"""Takes an import back, and rolls back a file whose import was interrupted."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db import transaction
+from django.db.models import ProtectedError, Q
+from django.utils import timezone
+from taggit.models import Tag
+from wagtail.log_actions import log
+from wagtail.models import Page, Revision
+
+from archive import access, bulk, cards
+from archive.ingest.journal import ADDED_MODELS, paced
+from archive.ingest.options import Progress
+from archive.ingest.rights import Rights
+from archive.ingest.writing import move
+from archive.loading import load_records
+from archive.locks import named_lock, write_lock
+from archive.models import Card, Case, Fonds, Import, ImportChange, ImportFile, Level, Record, RecordTag, Tape, Video
+from archive.tree import note_level_change, tree
+from authority.models import Entry
+from codetables.models import Classification, Code, Scheme, Table
+
+IMPORT_LOCK = "import"
+State = ImportFile.State
+
+
+@dataclass
+class UndoReport:
+    """`left` lists the identifiers of records that were edited since, and so were left alone."""
+
+    removed: int = 0
+    restored: int = 0
+    left: list[str] = field(default_factory=list)
+
+
+def may_undo(run: Import, user: Any) -> bool:
+    """A reviewer may. So may whoever imported it, while undoing changes nothing that was ever published."""
+    touched = Card.objects.filter(pk__in=ImportChange.objects.filter(file__run=run).values("record_id"))
+    fonds = [tree().fonds_pages[pk] for pk in touched.values_list("fonds_id", flat=True).distinct()]
+    rights = Rights(user)
+    if fonds and all(rights.allow("publish", page) for page in fonds):
+        return True
+    made = ImportChange.objects.filter(file__run=run, before__isnull=True).values("record_id")
+    published = Q(live=True, has_pending_edit=False) | Q(Q(live=True) | Q(withdrawn=True), pk__in=made)
+    own = user.is_superuser or run.user_id == user.pk
+    return own and not touched.filter(published).exists() and all(rights.allow("change", page) for page in fonds)
+
+
+def undo_import(run: Import, user: Any = None, progress: Progress | None = None) -> UndoReport:
+    """Safe to run again after an interruption. It checks no permission."""
+    report = UndoReport()
+    with named_lock(IMPORT_LOCK):
+        run.files.filter(state=State.DONE).update(state=State.UNDOING)
+        total = ImportChange.objects.filter(file__run=run).count()
+
+        def advance(_done: int, _total: int) -> None:
+            if progress:
+                progress(report.removed + report.restored + len(report.left), total)
+
+        for file in run.files.filter(state__in=[State.WRITING, State.UNDOING]).order_by("-pk"):
+            take_back(file, user, report, advance)
+        Import.objects.filter(pk=run.pk, undone_at=None).update(undone_at=timezone.now())
+    return report
+
+
+def recover(*, wait: bool = False) -> None:
+    """Deals with files whose process died. While an import runs, that import has done so already."""
+    if ImportFile.objects.filter(state__in=[State.WRITING, State.UNDOING]).exists():
+        with named_lock(IMPORT_LOCK, wait=wait) as held:
+            if held:
+                recover_under_lock()
+
+
+def recover_under_lock() -> None:
+    for file in ImportFile.objects.filter(state__in=[State.WRITING, State.UNDOING]).order_by("-pk"):
+        take_back(file, None, UndoReport())
+        if file.state == State.UNDONE:
+            Import.objects.filter(pk=file.run_id, undone_at=None).update(undone_at=timezone.now())
+
+
+def take_back(file: ImportFile, user: Any, report: UndoReport, progress: Progress | None = None) -> None:
+    for made, size in ((False, 10), (True, 200)):
+        ids = list(file.changes.filter(before__isnull=made).order_by("-pk").values_list("pk", flat=True))
+        for batch in paced(ids, size):
+            with write_lock():
+                _take_back_records(list(ImportChange.objects.filter(pk__in=batch)), user, report)
+                ImportChange.objects.filter(pk__in=batch).delete()
+            if progress:
+                progress(len(batch), len(ids))
+    _remove_additions(file)
+    file.state = State.ROLLED_BACK if file.state == State.WRITING else State.UNDONE
+    file.save(update_fields=["state"])
+
+
+def _take_back_records(changes: list[ImportChange], user: Any, report: UndoReport) -> None:
+    ids = [change.record_id for change in changes]
+    stored = Card.objects.in_bulk(ids)
+    with_video = set(Video.objects.filter(tape_id__in=ids).values_list("tape_id", flat=True))
+    removed = []
+    for change in changes:
+        if (card := stored.get(change.record_id)) is None:
+            continue
+        if card.modified_at != change.left_at or (change.before is None and card.pk in with_video):
+            report.left.append(card.identifier or card.record.title)
+        elif change.before is None:
+            removed.append(card.pk)
+        else:
+            _restore(card, change.before, user)
+            report.restored += 1
+    bulk.delete_records(removed, user)
+    report.removed += len(removed)
+
+
+def _restore(card: Card, before: dict[str, Any], user: Any) -> None:
+    state = dict(before["state"])
+    if state["live"] and not card.live:  # Withdrawn since: undoing must not bring it out again.
+        state.update(live=False, live_revision_id=None, has_unpublished_changes=True)
+    if card.level_id != before["level_id"] and before["level_id"] in tree().nodes:
+        move(load_records([card], parts=False)[0], before["level_id"])
+    Page.objects.filter(pk=card.pk).update(live=state["live"], first_published_at=state["first_published_at"])
+    record = load_records([card], parts=False)[0]
+    if (workflow := record.current_workflow_state) and record.latest_revision_id != state["latest_revision_id"]:
+        workflow.cancel(user)
+    record.with_content_json(before["content"]).save(clean=False)
+    Record.objects.filter(pk=card.pk).update(**state)
+    Revision.page_revisions.filter(object_id=str(card.pk), pk__gt=state["latest_revision_id"] or 0).delete()
+    Card.objects.filter(pk=card.pk).update(review="" if workflow else card.review)
+    cards.refresh([card.pk])
+    log(record, "yishi.undo_import", user=user)
+
+
+def _remove_additions(file: ImportFile) -> None:
+    """Whatever has come into use since, or was edited, stays."""
+    for model in ADDED_MODELS:
+        for ids in paced(sorted(file.additions.get(model._meta.label, []), reverse=True), 20):
+            with write_lock():
+                for item in model.objects.filter(pk__in=ids).order_by("-pk"):
+                    with suppress(ProtectedError), transaction.atomic():
+                        _remove_if_unused(item)
+    with write_lock():
+        for pk, name in file.additions.get("named_classes", []):
+            for item in Classification.objects.filter(pk=pk, name=name):
+                item.name = ""
+                item.save()
+        _return_empty_levels_to_draft(file.additions.get("published_levels", []))
+
+
+def _remove_if_unused(item: Any) -> None:
+    if isinstance(item, Level):
+        item.refresh_from_db(fields=["numchild"])
+        if not (item.numchild or item.latest_revision_id):
+            item.specific.delete()
+    elif isinstance(item, Scheme):
+        if not item.classes.exists():
+            for column in ("case_scheme", "file_scheme"):
+                users = Fonds.objects.filter(**{column: item})
+                ids = list(users.values_list("pk", flat=True))
+                users.update(**{column: None})
+                note_level_change(ids)
+            item.delete()
+    elif not _is_used(item):
+        item.delete()
+
+
+def _is_used(item: Any) -> bool:
+    """The uses that no foreign key protects."""
+    if isinstance(item, Tag):
+        return RecordTag.objects.filter(tag=item).exists()
+    if isinstance(item, Entry):
+        return bool(item.latest_revision_id) or item.terms.exists()
+    if not isinstance(item, Code):
+        return False
+    if item.table in (Table.TERM, Table.SESSION, Table.SITTING):
+        return any(node.type == item.table and node.code == item.code for node in tree().nodes.values())
+    if item.table in (Table.VOLUME, Table.REEL):
+        records: Any = Case.objects if item.table == Table.VOLUME else Tape.objects
+        return records.filter(**{"volume" if item.table == Table.VOLUME else "reel": int(item.code)}).exists()
+    lists: dict[str, tuple[Any, str]] = {
+        Table.LANGUAGE: (Record, "language_ids"),
+        Table.FILE_FORMAT: (Case, "file_format_ids"),
+        Table.VIDEO_FORMAT: (Tape, "video_format_ids"),
+        Table.ISSUE: (Case, "issues"),
+    }
+    if item.table not in lists:
+        return False
+    model, column = lists[item.table]
+    wanted = int(item.code) if item.table == Table.ISSUE else item.pk
+    return any(wanted in values for values in model.objects.order_by().values_list(column, flat=True).distinct())
+
+
+def _return_empty_levels_to_draft(level_ids: list[int]) -> None:
+    nodes = [node for pk in level_ids if (node := tree().nodes.get(pk)) and node.live]
+    empty = [node.id for node in nodes if not Card.objects.filter(access.under(node), live=True).exists()]
+    if empty:
+        Level.objects.filter(pk__in=empty).update(
+            awaits_first_record=True, live=False, first_published_at=None, last_published_at=None
+        )
+        note_level_change(empty)
