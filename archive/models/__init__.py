@@ -2,7 +2,7 @@ from archive.models.card import Card, Review, Tally
 from archive.models.case import Case
 from archive.models.choices import Kind, Restriction, Secrecy
 from archive.models.file_item import FileItem
-from archive.models.files import Attachment, Scan, StoredFile, Video
+from archive.models.files import Attachment, PageSpan, Scan, StoredFile, Upload, Video
 from archive.models.harvest import HarvestEvent, HarvestLevelNote, HarvestState, HarvestWatch
 from archive.models.hierarchy import Fonds, IdentifierScheme, Level, Series, Session, Sitting, Term
 from archive.models.imports import Import, ImportChange, ImportFile
@@ -14,6 +14,7 @@ from archive.models.parts import Name, Parts, Related
 from archive.models.record import OldIdentifier, Record, RecordTag
 from archive.models.relation import Relation
 from archive.models.review_task import ReviewTask
+from archive.models.search import IndexArray, IndexBlock
 from archive.models.segments import Segment
 from archive.models.tape import Tape
 
@@ -31,6 +32,8 @@ __all__ = [
     "Import",
     "ImportChange",
     "ImportFile",
+    "IndexArray",
+    "IndexBlock",
     "Job",
     "Kind",
     "LegacyItem",
@@ -40,6 +43,7 @@ __all__ = [
     "Name",
     "NameUse",
     "OldIdentifier",
+    "PageSpan",
     "Parts",
     "Record",
     "RecordTag",
@@ -59,5 +63,6 @@ __all__ = [
     "Tally",
     "Tape",
     "Term",
+    "Upload",
     "Video",
 ]

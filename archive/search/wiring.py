@@ -1,0 +1,41 @@
+"""Keeps the search index in step with the catalogue."""
+
+from typing import Any
+
+from django.db.models.signals import post_save
+from django.dispatch import receiver
+
+from archive.cards import Change
+from archive.models import Tape
+from archive.search import index
+from archive.signals import levels_changed, records_changed
+from archive.tree import tree
+from codetables.book import codebook
+from codetables.models import Code, Table
+
+
+@receiver(records_changed)
+def index_records(changes: list[Change], **kwargs: Any) -> None:
+    index.apply_changes(changes)
+
+
+@receiver(levels_changed)
+def retitle_tapes(level_ids: list[int], **kwargs: Any) -> None:
+    """A tape's title is its place in words."""
+    if not level_ids or not Tape.objects.order_by().exists():
+        return
+    nodes = tree().nodes
+    places = list(Tape.objects.order_by().values_list("pk", "card__level_id"))
+    for level_id in level_ids:
+        below = {node.id for node in nodes[level_id].walk()} if level_id in nodes else set()
+        tapes = [pk for pk, place in places if place in below]
+        # Most changes of a level leave its title alone, and one tape is enough to tell.
+        if index.reindex(tapes[:1]):
+            index.reindex(tapes[1:])
+
+
+@receiver(post_save, sender=Code)
+def rename_interpellation(instance: Code, created: bool, **kwargs: Any) -> None:
+    if instance.table == Table.INTERPELLATION and not created:
+        codebook.touch()  # The code does so itself, but only after this signal.
+        index.reindex(Tape.objects.filter(interpellation=instance).order_by().values_list("pk", flat=True))

@@ -1,0 +1,17 @@
+from typing import Any
+
+from django.core.management import BaseCommand
+from tqdm import tqdm
+
+from archive.models import Card
+from archive.search import index
+
+
+class Command(BaseCommand):
+    help = "Builds the search index again from the records. The site can stay up meanwhile."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        with tqdm(total=Card.objects.count(), unit=" records", disable=None if options["verbosity"] else True) as bar:
+            count = index.rebuild(bar.update)
+        if options["verbosity"]:
+            self.stdout.write(f"Indexed {count:,} records.")

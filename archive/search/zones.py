@@ -1,0 +1,55 @@
+"""The parts of a record that a search can be limited to, and what a match in each is worth."""
+
+import re
+from enum import IntEnum
+
+from codetables.notation.folding import fold
+
+_SPACES = re.compile(r"\s+")
+
+
+class Zone(IntEnum):
+    """Stored in four bits beside each character's place."""
+
+    TITLE = 0
+    CONTENT = 1
+    FULL_TEXT = 2
+    MEMBER = 3
+    OFFICIAL = 4
+    PERSON = 5
+    AGENCY = 6
+    DOCUMENT_NUMBER = 7
+    TAG = 8
+    SEGMENT = 9
+    IDENTIFIER = 10
+    DESCRIPTION = 11
+    # The text of a live record's unpublished edit, which only staff search.
+    PENDING = 15
+
+
+ZONE_BITS = 4
+PUBLIC_ZONES = frozenset(Zone) - {Zone.PENDING}
+WEIGHTS = {Zone.TITLE: 3.0, Zone.FULL_TEXT: 0.25, Zone.DESCRIPTION: 1.0, Zone.PENDING: 1.0}
+USUAL_WEIGHT = 2.0
+
+_ZONES_BY_FIELD = {
+    "summary": Zone.CONTENT,
+    "full_text": Zone.FULL_TEXT,
+    "tags": Zone.TAG,
+    "document_numbers": Zone.DOCUMENT_NUMBER,
+    "official": Zone.OFFICIAL,
+    **dict.fromkeys(("identifier", "scan_number"), Zone.IDENTIFIER),
+    **dict.fromkeys(("chair", "member", "cosigner", "attendee"), Zone.MEMBER),
+    **dict.fromkeys(("person", "petitioners", "creator"), Zone.PERSON),
+    **dict.fromkeys(("agency", "related_agency", "petitioning_agency"), Zone.AGENCY),
+}
+
+
+def zone_of(field_key: str) -> Zone:
+    """Also takes a name's role, which is its field's key."""
+    return _ZONES_BY_FIELD.get(field_key, Zone.DESCRIPTION)
+
+
+def searchable(text: str) -> str:
+    """Text as the index holds it: folded, with each run of white space as one space."""
+    return _SPACES.sub(" ", fold(text))
