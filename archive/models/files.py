@@ -1,3 +1,4 @@
+from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from modelcluster.fields import ParentalKey
@@ -30,6 +31,7 @@ class Derivation(models.TextChoices):
     WAITING = "waiting", _("Waiting")
     READY = "ready", _("Ready")
     FAILED = "failed", _("Failed")
+    SPARE = "spare", _("Kept beside a better master")
 
 
 class Derived(models.Model):
@@ -46,16 +48,42 @@ class Derived(models.Model):
 class Scan(Derived):
     """One page, stored once. It belongs to a book or a file item, not to the cases that cover it."""
 
-    # A Case.book, an older scan number less its page, or a file item's identifier.
+    # These three are an archive.media.spans.Book.
+    fonds = models.CharField(max_length=20, default="")
     book = models.CharField(max_length=100)
     kind = models.CharField(max_length=12)
     page = models.PositiveIntegerField()
+    in_colour = models.BooleanField(default=False)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["book", "kind", "page"], name="scan_once")]
+        constraints = [models.UniqueConstraint(fields=["book", "kind", "fonds", "page"], name="scan_once")]
 
     def __str__(self) -> str:
         return f"{self.book}/{self.page:04d}"
+
+
+class PageSpan(models.Model):
+    """The pages of a book that a case lies on, as its stored version says; archive.media.spans writes it."""
+
+    card = models.ForeignKey("archive.Card", models.DO_NOTHING, "+", db_constraint=False)
+    fonds = models.CharField(max_length=20)
+    book = models.CharField(max_length=100)
+    kind = models.CharField(max_length=12)
+    first = models.IntegerField()
+    last = models.IntegerField()
+    # The case gives no last page, so it may run on until the next case starts.
+    open_ended = models.BooleanField()
+    # Worked out from an older scan number. Such a span can close a page, but never opens one.
+    inferred = models.BooleanField()
+    # For an older scan number: the case's own book, and what to add to get the page's number there.
+    own_book = models.CharField(max_length=40, blank=True)
+    own_shift = models.IntegerField()
+
+    class Meta:
+        indexes = [models.Index(fields=["book", "kind", "fonds", "first", "last"], name="span_pages")]
+
+    def __str__(self) -> str:
+        return f"{self.book} {self.first}-{self.last}"
 
 
 class Video(Derived):
@@ -66,3 +94,14 @@ class Video(Derived):
 
     def __str__(self) -> str:
         return str(self.master)
+
+
+class Upload(models.Model):
+    """Scans and videos sent through the admin at one go, and what became of each."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, "+", null=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    report = models.JSONField(default=dict)
+
+    def __str__(self) -> str:
+        return f"{self.created_at:%Y-%m-%d %H:%M}"

@@ -1,0 +1,75 @@
+"""What a file really is, told by its first bytes, and how large it may be."""
+
+from pathlib import PurePath
+
+from django.utils.translation import gettext as _
+
+MEGABYTE = 1024 * 1024
+MAX_SCAN_BYTES = 500 * MEGABYTE
+MAX_SCAN_PIXELS = 200_000_000
+MAX_SCAN_SIDE = 30_000
+MAX_VIDEO_BYTES = 50 * 1024 * MEGABYTE
+MAX_VIDEO_SIDE = 4096
+MAX_ATTACHMENT_BYTES = 2 * 1024 * MEGABYTE
+HEAD_BYTES = 512
+
+TIFF, JPEG, PNG, PDF = "image/tiff", "image/jpeg", "image/png", "application/pdf"
+MPEG, MP4, WMV = "video/mpeg", "video/mp4", "video/x-ms-wmv"
+UNKNOWN = "application/octet-stream"
+
+# Best first: where one page or tape comes in several formats, readers get the best.
+SCAN_TYPES = (TIFF, JPEG)
+VIDEO_TYPES = (MPEG, MP4, WMV)
+
+SUFFIXES = {TIFF: ".tif", JPEG: ".jpg", PNG: ".png", PDF: ".pdf", MPEG: ".mpg", MP4: ".mp4", WMV: ".wmv"}
+NAMES = {TIFF: "TIFF", JPEG: "JPEG", PNG: "PNG", PDF: "PDF", MPEG: "MPEG-2", MP4: "MP4", WMV: "WMV"}
+_BY_SUFFIX = {suffix: kind for kind, suffix in SUFFIXES.items()} | {".tiff": TIFF, ".jpeg": JPEG, ".mpeg": MPEG}
+_SIGNATURES = {
+    TIFF: (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
+    JPEG: (b"\xff\xd8\xff",),
+    PNG: (b"\x89PNG\r\n\x1a\n",),
+    PDF: (b"%PDF-",),
+    WMV: (bytes.fromhex("3026b2758e66cf11"),),
+}
+
+
+class MediaError(ValueError):
+    """A file cannot be taken. The message says why, for the person who supplied it."""
+
+
+def claimed_type(name: str) -> str:
+    return _BY_SUFFIX.get(PurePath(name).suffix.lower(), UNKNOWN)
+
+
+def sniff(head: bytes) -> str:
+    for media_type, signatures in _SIGNATURES.items():
+        if head.startswith(signatures):
+            return media_type
+    if head[4:8] == b"ftyp":
+        return MP4
+    return MPEG if mpeg_container(head) else UNKNOWN
+
+
+def mpeg_container(head: bytes) -> str:
+    """ffmpeg's name for the kind of MPEG stream, or nothing."""
+    if head.startswith(b"\0\0\1\xba"):
+        return "mpeg"
+    if head.startswith(b"\0\0\1\xb3"):
+        return "mpegvideo"
+    return "mpegts" if head[0:377:188] == b"GGG" else ""
+
+
+def check_size(size: int, limit: int) -> None:
+    if size == 0:
+        raise MediaError(_("The file is empty."))
+    if size > limit:
+        raise MediaError(_("The file is larger than the limit of %(limit)s MB.") % {"limit": f"{limit // MEGABYTE:,}"})
+
+
+def check_label(head: bytes, claimed: str) -> None:
+    found = sniff(head)
+    if found == UNKNOWN:
+        raise MediaError(_("The file is named as %(claimed)s, but it is not one.") % {"claimed": NAMES[claimed]})
+    if found != claimed:
+        message = _("The file is named as %(claimed)s, but it is %(found)s.")
+        raise MediaError(message % {"claimed": NAMES[claimed], "found": NAMES[found]})

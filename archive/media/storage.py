@@ -1,0 +1,45 @@
+"""The default storage: a local folder in which a file is either whole or absent."""
+
+import os
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from django.core.files.storage import FileSystemStorage
+
+PARTIAL = ".partial"
+
+
+class AtomicFileStorage(FileSystemStorage):
+    """Writes to the side, flushes to the disk and renames, as an object store does in effect."""
+
+    def _save(self, name: str, content: Any) -> str:
+        target, aside = Path(self.path(name)), Path(self.path(PARTIAL))
+        target.parent.mkdir(parents=True, exist_ok=True)
+        aside.mkdir(exist_ok=True)
+        descriptor, partial = tempfile.mkstemp(dir=aside)
+        try:
+            with open(descriptor, "wb") as file:
+                for chunk in content.chunks(1 << 20):
+                    file.write(chunk)
+                file.flush()
+                os.fchmod(descriptor, self.file_permissions_mode or 0o644)
+                os.fsync(descriptor)
+            os.replace(partial, target)
+        except BaseException:
+            Path(partial).unlink(missing_ok=True)
+            raise
+        _flush_folder(target.parent)
+        return name
+
+    def listdir(self, path: str) -> tuple[list[str], list[str]]:
+        folders, files = super().listdir(path)
+        return [folder for folder in folders if folder != PARTIAL], files
+
+
+def _flush_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,121 @@
+"""Masters and derivatives in the default storage, named by the master's SHA-256.
+
+A file is written before the row that names it, so a kill leaves at worst a file that the next run reuses.
+"""
+
+import hashlib
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any, BinaryIO
+
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.utils.translation import gettext as _
+
+from archive.media import formats
+from archive.models import StoredFile
+
+CHUNK = 1 << 20
+PAGE, THUMBNAIL, PLAYABLE, POSTER = "page.jpg", "thumbnail.jpg", "video.mp4", "poster.jpg"
+
+
+def store_file(source: Path | BinaryIO, original_name: str) -> StoredFile:
+    """Keeps a file, once however often it is given. Raises formats.MediaError if it is empty or too large."""
+    with _seekable(source) as file:
+        formats.check_size(file.seek(0, 2), formats.MAX_ATTACHMENT_BYTES)
+        master = describe(file, original_name)
+        put_master(master, file)
+    return record_masters([master])[master.sha256]
+
+
+def describe(file: IO[bytes], original_name: str) -> StoredFile:
+    """The row that a file would get, unsaved."""
+    file.seek(0)
+    media_type = formats.sniff(file.read(formats.HEAD_BYTES))
+    file.seek(0)
+    sha256 = checksum(file)
+    return StoredFile(
+        path=f"masters/{sha256[:3]}/{sha256}{formats.SUFFIXES.get(media_type, '')}",
+        sha256=sha256,
+        size=file.tell(),
+        media_type=media_type,
+        original_name="".join(character if character.isprintable() else "_" for character in original_name),
+    )
+
+
+def checksum(file: IO[bytes]) -> str:
+    digest = hashlib.sha256()
+    while chunk := file.read(CHUNK):
+        digest.update(chunk)
+    return digest.hexdigest()
+
+
+def put_master(master: StoredFile, file: IO[bytes]) -> None:
+    put(master.path, file)
+    if default_storage.size(master.path) != master.size:
+        default_storage.delete(master.path)
+        raise formats.MediaError(_("The file changed while it was being read."))
+
+
+def record_masters(masters: list[StoredFile]) -> dict[str, StoredFile]:
+    """Saves the rows of masters that are in the storage, and returns them by checksum."""
+    StoredFile.objects.bulk_create({master.sha256: master for master in masters}.values(), ignore_conflicts=True)
+    return StoredFile.objects.in_bulk([master.sha256 for master in masters], field_name="sha256")
+
+
+def put(name: str, file: IO[bytes]) -> None:
+    """Writes under exactly this name. A name stands for its content, so a whole copy that is there stays."""
+    size = file.seek(0, 2)
+    if default_storage.exists(name):
+        if default_storage.size(name) == size:
+            return
+        default_storage.delete(name)
+    file.seek(0)
+    saved = default_storage.save(name, File(file))
+    if saved != name:  # Another process stored the same content meanwhile.
+        default_storage.delete(saved)
+
+
+def derived_path(master: StoredFile, derivative: str) -> str:
+    return f"derived/{master.sha256[:3]}/{master.sha256}-{derivative}"
+
+
+def local_path(name: str) -> Path | None:
+    try:
+        path = Path(default_storage.path(name))
+    except NotImplementedError:
+        return None
+    return path if path.is_file() else None
+
+
+@contextmanager
+def local_copy(name: str) -> Iterator[Path]:
+    """A stored file on this machine's disk, for libvips and ffmpeg. Treat it as read-only."""
+    if path := local_path(name):
+        yield path
+        return
+    with default_storage.open(name) as stored, on_disk(stored) as path:
+        yield path
+
+
+@contextmanager
+def on_disk(file: Any) -> Iterator[Path]:
+    with tempfile.NamedTemporaryFile(prefix="yishi-") as copy:
+        shutil.copyfileobj(file, copy, CHUNK)
+        copy.flush()
+        yield Path(copy.name)
+
+
+@contextmanager
+def _seekable(source: Path | BinaryIO) -> Iterator[IO[bytes]]:
+    if isinstance(source, Path):
+        with source.open("rb") as file:
+            yield file
+    elif source.seekable():
+        yield source
+    else:
+        with on_disk(source) as path, path.open("rb") as file:
+            yield file
