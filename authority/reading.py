@@ -30,7 +30,7 @@ class Reading(NamedTuple):
 
 def read_name(written: str, *, usually_agency: bool = False) -> Reading:
     text = _without_trailers(tidy(written)) if len(written) <= MAX_WRITTEN else ""
-    if not any(character.isalpha() for character in text):
+    if not any(character.isalpha() for character in text) or text.startswith(words.NOBODY):
         return Reading()
     if bracketed := _BRACKETED_POST.search(text):
         reading = read_name(text[: bracketed.start()], usually_agency=usually_agency)
@@ -54,7 +54,9 @@ def _read_parts(heads: list[str], last: str, usually_agency: bool) -> Reading:
     """`農林處：處長：趙連芳`, with any of the three parts left out."""
     post = heads.pop() if len(heads) > 1 and not _is_agency(last) else ""
     agency = "".join(heads)
-    if not post and (head := _read_titled(agency, True)) and not head.person:
+    if not post and _POSTS.fullmatch(agency):
+        agency, post = "", agency
+    elif not post and (head := _read_titled(agency, True)) and not head.person:
         agency, post = head.agency, head.post
     if _POSTS.fullmatch(last):
         return Reading(agency=agency + post, post=last)
@@ -78,7 +80,7 @@ def _read_titled(text: str, usually_agency: bool) -> Reading | None:
             agency, surname = before[:-length], before[-length:]
             if len(surname) == length and _is_surname(surname, alone=not agency) and _is_agency_or_empty(agency):
                 return Reading(surname + after, agency, post)
-        could_be_agency = usually_agency or after.endswith(words.AGENCY_ENDINGS)
+        could_be_agency = (usually_agency and bool(before)) or after.endswith(words.AGENCY_ENDINGS)
         if _is_person(after) or (len(after) > 1 and not could_be_agency and _fits_a_person(after)):
             return Reading(after, _agency_of(before, post), post)
     return None
@@ -91,9 +93,9 @@ def _read_before_post(before: str, post: str) -> Reading:
     for end in reversed([found.end() for found in _AGENCY_END.finditer(before)]):
         if end > 1 and (_is_person(before[end:]) or before[end:] in words.SURNAMES):
             return Reading(before[end:] if len(before) - end > 1 else "", before[:end], post)
-    if len(before) < 2 or before.startswith(words.NOBODY):
+    if len(before) < 2:
         return Reading()
-    if post[0] in words.HEADED_UNITS and not post.endswith("議員") or _is_agency(before):
+    if (post[0] in words.HEADED_UNITS and not post.endswith("議員")) or _is_agency(before):
         return Reading(agency=_agency_of(before, post), post=post)
     return Reading(person=before, post=post) if _fits_a_person(before) else Reading(agency=before, post=post)
 
@@ -122,9 +124,12 @@ def _is_surname(text: str, *, alone: bool = False) -> bool:
     return text in words.COMPOUND_SURNAMES or all(character in words.SURNAMES for character in text)
 
 
+def _starts_with_surname(text: str) -> bool:
+    return text[:1] in words.SURNAMES or text[:2] in words.COMPOUND_SURNAMES
+
+
 def _is_person(text: str) -> bool:
-    has_surname = text[:1] in words.SURNAMES or text[:2] in words.COMPOUND_SURNAMES
-    return has_surname and 2 <= len(text) <= 4 and not _is_agency(text)
+    return _starts_with_surname(text) and 2 <= len(text) <= 4 and not _is_agency(text)
 
 
 def _fits_a_person(text: str) -> bool:
@@ -143,7 +148,7 @@ def _is_agency(text: str) -> bool:
         return False
     if len(text) > 4:
         return True
-    return text[0] not in words.SURNAMES and text[:2] not in words.COMPOUND_SURNAMES or text[-1] in "縣市部院"
+    return not _starts_with_surname(text) or text.startswith(words.PLACES_LIKE_NAMES)
 
 
 def _is_agency_or_empty(text: str) -> bool:

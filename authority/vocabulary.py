@@ -29,5 +29,21 @@ SURE_AGENCY_ENDINGS = (
 )
 # A personal name can end in one of these, as 王登科 does.
 AGENCY_ENDINGS = tuple("府會院部司科課組室所館校場廠站隊社團省縣市鄉鎮區")
+# These start with a surname, and so would read as people.
+PLACES_LIKE_NAMES = (
+    "高雄",
+    "花蓮",
+    "連江",
+    "金門",
+    "苗栗",
+    "雲林",
+    "馬公",
+    "馬祖",
+    "司法",
+    "文化",
+    "衛生",
+    "陸軍",
+    "高等",
+)
 # What stands in a column of names and names nobody.
 NOBODY = ("連署", "全體", "同上", "不詳", "從缺", "本會同仁", "各議員", "等人")

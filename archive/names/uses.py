@@ -1,0 +1,62 @@
+"""Queries on name uses that start from an entry's own rows, so that their cost ignores the catalogue's size.
+
+`cards` is always the set of records that the reader may see, from archive.access.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable
+from typing import Any
+
+from django.db.models import Case, Count, Exists, OuterRef, Q, QuerySet, Value, When
+
+from archive.models import Card, NameUse
+from authority.resolving import Merges
+
+
+def uses_on(cards: QuerySet[Card]) -> QuerySet[NameUse]:
+    return NameUse.objects.filter(Exists(cards.filter(pk=OuterRef("record_id")))).order_by()
+
+
+def naming(entry_ids: Collection[int]) -> Q:
+    """Uses that name one of the entries, also as the agency of an official."""
+    return Q(entry_id__in=entry_ids) | Q(agency_id__in=entry_ids)
+
+
+def cards_naming(cards: QuerySet[Card], entry_ids: Collection[int], roles: Collection[str] = ()) -> QuerySet[Card]:
+    uses = NameUse.objects.filter(naming(entry_ids)).order_by()
+    return cards.filter(pk__in=(uses.filter(role__in=roles) if roles else uses).values("record_id"))
+
+
+def is_named_on(cards: QuerySet[Card]) -> Q:
+    """A filter on Entry: its own uses, not those of entries merged into it, include one of the cards."""
+    uses = uses_on(cards)
+    return Q(Exists(uses.filter(entry_id=OuterRef("pk")))) | Q(Exists(uses.filter(agency_id=OuterRef("pk"))))
+
+
+def record_counts(cards: QuerySet[Card], entry_ids: Iterable[int], known: Merges) -> dict[int, int]:
+    """For each id, the records of its whole family. A record that names two of them counts once."""
+    families = {pk: known.family(pk) for pk in entry_ids}
+    members = {member for family in families.values() for member in family}
+    uses = uses_on(cards)
+    counts = count_by_survivor(uses.filter(entry_id__in=members), known)
+    employers = NameUse.objects.filter(agency_id__in=members).order_by().values_list("agency_id", flat=True)
+    for survivor in {known.survivor(pk) for pk in employers.distinct()}:
+        counts[survivor] = cards_naming(cards, known.family(survivor)).count()
+    return {pk: counts[family[0]] for pk, family in families.items()}
+
+
+def count_by_survivor(uses: QuerySet[NameUse], known: Merges, column: str = "entry_id") -> Counter[int]:
+    counts: Counter[int] = Counter()
+    present = defaultdict(list)
+    records = Count("record_id", distinct=True)
+    rows: Any = uses.filter(**{f"{column}__isnull": False}).values_list(column)
+    for entry_id, count in rows.annotate(records=records):
+        counts[known.survivor(entry_id)] = count
+        present[known.survivor(entry_id)].append(entry_id)
+    if several := {survivor: members for survivor, members in present.items() if len(members) > 1}:
+        cases = [When(**{f"{column}__in": members}, then=Value(pk)) for pk, members in several.items()]
+        merged = uses.filter(**{f"{column}__in": [member for members in several.values() for member in members]})
+        rows = merged.annotate(survivor=Case(*cases)).values_list("survivor")
+        for survivor, count in rows.annotate(records=records):
+            counts[survivor] = count
+    return counts

@@ -1,0 +1,178 @@
+"""Finds the pairs of names that one slip could explain.
+
+Each name is filed under what a slip would leave unchanged, and only names filed together are compared. So the
+work grows with the number of names, not with the number of pairs.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import combinations
+
+from authority.keys import MISSING_CHARACTER, key_parts
+from authority.models import EntryKind
+from authority.suggestions.likeness import marks, shape_likeness, sound_likeness
+from authority.suggestions.reasons import Reason
+
+RARE_RATIO = 8
+MOST_USES_OF_A_SLIP = 5
+_NUMBERS = re.compile("[0-9一二三四五六七八九十東西南北中]")
+_GOVERNMENT = re.compile("(?<=[省縣市])政府|所屬|^臺灣省|立(?=.{2})")
+
+
+@dataclass(eq=False, slots=True)
+class Candidate:
+    """A surviving entry with everything merged into it. No council means any council."""
+
+    id: int
+    kind: str
+    keys: set[str]
+    councils: set[str] = field(default_factory=set)
+    born: str = ""
+    # (fonds code, term code), from records and from terms served.
+    terms: set[tuple[str, str]] = field(default_factory=set)
+    records: int = 0
+
+    def shares_council(self, other: "Candidate") -> bool:
+        return not (self.councils and other.councils) or not self.councils.isdisjoint(other.councils)
+
+    def is_rare_beside(self, other: "Candidate") -> bool:
+        return max(self.records, 1) * RARE_RATIO <= other.records and not self.terms.isdisjoint(other.terms)
+
+
+@dataclass(frozen=True, slots=True)
+class Pair:
+    """`characters` are the two that differ, where one was put for the other."""
+
+    one: Candidate
+    another: Candidate
+    reason: Reason
+    characters: str = ""
+
+
+def find_pairs(candidates: Iterable[Candidate]) -> Iterator[Pair]:
+    """A pair may come more than once, for different reasons."""
+    by_kind: dict[str, list[Candidate]] = defaultdict(list)
+    for candidate in candidates:
+        by_kind[candidate.kind].append(candidate)
+    for kind, group in by_kind.items():
+        chinese: dict[str, list[Candidate]] = defaultdict(list)
+        romanised: dict[str, list[Candidate]] = defaultdict(list)
+        for candidate in group:
+            for key in candidate.keys:
+                for index, part in zip((chinese, romanised), key_parts(key), strict=True):
+                    if len(part) > (1 if index is chinese else 4):
+                        index[part].append(candidate)
+        found = [_same(chinese, Reason.ROMANISED), _same(romanised, Reason.SAME_ROMANISED), _rearranged(chinese)]
+        found.append(_substituted(chinese, agencies=kind == EntryKind.AGENCY))
+        found.append(_shortened(chinese) if kind == EntryKind.AGENCY else _misspelt_romanised(romanised))
+        yield from (pair for pairs in found for pair in pairs if pair.one is not pair.another)
+
+
+Index = dict[str, list[Candidate]]
+
+
+def _same(index: Index, reason: Reason) -> Iterator[Pair]:
+    for group in index.values():
+        for one, another in combinations(group, 2):
+            if one.keys & another.keys:
+                yield Pair(one, another, Reason.SAME)
+            elif reason == Reason.SAME_ROMANISED and all(key_parts(key)[0] for key in one.keys | another.keys):
+                yield Pair(one, another, reason)
+            else:
+                yield Pair(one, another, Reason.ROMANISED)
+
+
+def _across(index: Index, name: str, other: str, reason: Reason, characters: str = "") -> Iterator[Pair]:
+    for one in index[name]:
+        for another in index[other]:
+            yield Pair(one, another, reason, characters)
+
+
+def _rearranged(index: Index) -> Iterator[Pair]:
+    for name in index:
+        for at in range(len(name)):
+            if (dropped := name[:at] + name[at + 1 :]) in index:
+                unknown = MISSING_CHARACTER.match(name[at])
+                yield from _across(index, name, dropped, Reason.MISSING if unknown else Reason.DROPPED)
+            swapped = name[:at] + name[at + 1 : at + 2] + name[at] + name[at + 2 :]
+            if swapped < name and swapped in index:
+                yield from _across(index, name, swapped, Reason.SWAPPED)
+
+
+def _substituted(index: Index, *, agencies: bool) -> Iterator[Pair]:
+    gaps: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for name in index:
+        for at, character in enumerate(name):
+            gaps[name[:at], name[at + 1 :]].append(character)
+    for (before, after), characters in gaps.items():
+        if len(characters) < 2:
+            continue
+        for one, another in _alike(characters):
+            # 第一科 and 第七科, or 東區 and 南區, are meant to differ.
+            if not (agencies and _NUMBERS.match(one) and _NUMBERS.match(another)):
+                name, other = before + one + after, before + another + after
+                yield from _across(index, name, other, _likeness(one, another), one + another)
+        if not agencies and len(before + after) > 1:
+            yield from _rare_beside_frequent([each for c in characters for each in index[before + c + after]])
+
+
+def _alike(characters: list[str]) -> set[tuple[str, str]]:
+    pairs: set[tuple[str, str]] = set()
+    seen: dict[str, list[str]] = {}
+    for character in characters:
+        if MISSING_CHARACTER.match(character):
+            pairs.update((character, other) for other in characters if other != character)
+        for mark in marks(character):
+            if earlier := seen.get(mark):
+                pairs.update((other, character) for other in earlier)
+                earlier.append(character)
+            else:
+                seen[mark] = [character]
+    return pairs
+
+
+def _likeness(one: str, another: str) -> Reason:
+    if MISSING_CHARACTER.search(one + another):
+        return Reason.MISSING
+    shape, sound = shape_likeness(one, another), sound_likeness(one, another)
+    if shape and sound:
+        return Reason.LOOKS_AND_SOUNDS
+    return Reason.LOOKS if shape == 2 else Reason.SOUNDS if sound == 2 else Reason.NEAR
+
+
+def _rare_beside_frequent(group: list[Candidate]) -> Iterator[Pair]:
+    """A slip need not resemble anything, if the context alone speaks for it."""
+    frequent: dict[tuple[str, str], list[Candidate]] = defaultdict(list)
+    for candidate in group:
+        for term in candidate.terms if candidate.records >= RARE_RATIO else ():
+            frequent[term].append(candidate)
+    for rare in group if frequent else ():
+        for term in rare.terms if 0 < rare.records <= MOST_USES_OF_A_SLIP else ():
+            yield from (Pair(rare, other, Reason.DIFFERS) for other in frequent[term] if rare.is_rare_beside(other))
+
+
+def _shortened(index: Index) -> Iterator[Pair]:
+    """新竹市警察局 for 新竹市政府警察局, and 教育局 for 臺南市政府教育局."""
+    stems: dict[str, list[str]] = defaultdict(list)
+    for name in index:
+        stems[_GOVERNMENT.sub("", name)].append(name)
+        unit = name.rpartition("政府")[2]
+        if unit != name and unit in index:
+            yield from _across(index, name, unit, Reason.SHORTENED)
+    for names in stems.values():
+        for name, other in combinations(names, 2):
+            yield from _across(index, name, other, Reason.SHORTENED)
+
+
+def _misspelt_romanised(index: Index) -> Iterator[Pair]:
+    """One letter added, dropped or changed, in names that are written in Latin letters alone."""
+    near: dict[str, list[str]] = defaultdict(list)
+    for name, group in index.items():
+        if any(name in candidate.keys for candidate in group):
+            for remainder in {name, *(name[:at] + name[at + 1 :] for at in range(len(name)))}:
+                near[remainder].append(name)
+    for names in near.values():
+        for name, other in combinations(names, 2):
+            yield from _across(index, name, other, Reason.NEAR)
