@@ -13,6 +13,13 @@ from archive.tree import Node, Tree
 class Holdings:
     counts: Counter[tuple[str, int]] = field(default_factory=Counter)  # by kind and year; year 0 is undated
 
+    @classmethod
+    def of_all(cls, parts: Iterable["Holdings"]) -> "Holdings":
+        whole = cls()
+        for part in parts:
+            whole.counts.update(part.counts)
+        return whole
+
     @property
     def total(self) -> int:
         return self.counts.total()

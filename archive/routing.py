@@ -4,27 +4,34 @@ from django.http import Http404, HttpRequest
 from wagtail.models import Page
 from wagtail.url_routing import RouteResult
 
-from archive.access import Viewer
+from archive.browse.visit import Visit
 from archive.loading import load_records
 from archive.models import Card, Level
-from archive.tree import tree
+from archive.tree import Node
 
 
-def route_catalogue(request: HttpRequest, components: list[str]) -> RouteResult | None:
+def find(components: list[str], visit: Visit) -> Node | Card | None:
     """None if the address is not in the catalogue. Whatever the visitor may not see is a plain 404."""
-    levels = tree()
-    node = levels.fonds(components[0]) if components else None
+    node = visit.levels.fonds(components[0]) if components else None
     if node is None:
         return None
     rest = components[1:]
     while rest and (child := node.child(rest[0])):
         node, rest = child, rest[1:]
-    viewer = Viewer.of(getattr(request, "user", None), levels)
-    if not rest and viewer.sees_level(node, levels):
-        return RouteResult(levels.fonds_pages.get(node.id) or Level.objects.get(pk=node.id).specific)
+    if not rest and visit.viewer.sees_level(node, visit.levels):
+        return node
     if len(rest) == 1 and "\0" not in rest[0]:
         named = list(Page.objects.filter(slug=rest[0]).order_by().values_list("pk", flat=True))
         for card in Card.objects.filter(pk__in=named):
-            if card.level_id == node.id and viewer.sees(card, levels):
-                return RouteResult(load_records([card])[0])
+            if card.level_id == node.id and visit.viewer.sees(card, visit.levels):
+                return card
     raise Http404
+
+
+def route_catalogue(request: HttpRequest, components: list[str]) -> RouteResult | None:
+    """The same answer as a page, for code that asks Wagtail what is at an address."""
+    found = find(components, Visit(getattr(request, "user", None)))
+    if found is None:
+        return None
+    page = Level.objects.get(pk=found.id).specific if isinstance(found, Node) else load_records([found])[0]
+    return RouteResult(page)

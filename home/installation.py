@@ -6,8 +6,7 @@ from wagtail.models import Page, Site
 from archive.editing.roles import install_roles
 from archive.setup_steps import install_catalogue
 from home.models import HomePage
-
-SITE_TITLE = "議事史料庫"
+from home.navigation import SITE_TITLE
 
 
 @transaction.atomic

@@ -1,9 +1,10 @@
 from django.urls import path
-from django.views.generic import TemplateView
 
+from home import views
 from home.language import switch_language
 
 urlpatterns = [
     path("language/<slug:code>/", switch_language, name="language"),
-    path("site-guide/", TemplateView.as_view(template_name="base.html"), name="site_guide"),
+    path("site-guide/", views.site_guide, name="site_guide"),
+    path("favicon.ico", views.favicon),
 ]

@@ -4,10 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from django.utils.text import Truncator
-
 from archive import access
 from archive.browse.links import record_url
+from archive.browse.people import distinct
 from archive.browse.visit import Visit
 from archive.loading import load_records
 from archive.models import Card, Kind, Role
@@ -49,7 +48,7 @@ def _row(card: Card, record: Any, visit: Visit) -> Row:
         card=card,
         record=record,
         url=record_url(record, visit.levels),
-        title=title if len(title) <= LONGEST_TITLE else Truncator(title).chars(LONGEST_TITLE, "…"),
+        title=shortened(title, LONGEST_TITLE),
         kind=str(Kind(card.kind).label),
         date=next(iter(record.dates), None),
         place=" ".join(node.title for node in place.path),
@@ -60,10 +59,10 @@ def _row(card: Card, record: Any, visit: Visit) -> Row:
 
 def _leading_names(record: Any, visit: Visit) -> str:
     for role in _LEADING_ROLES:
-        people: dict[int | str, str] = {}
-        for name in record.parts.names:
-            if name.role == role:
-                people.setdefault(visit.merges.survivor(name.entry_id) if name.entry_id else name.written, name.written)
-        if written := list(people.values()):
-            return "、".join(written[:MOST_NAMES]) + ("…" if len(written) > MOST_NAMES else "")
+        if names := distinct([name for name in record.parts.names if name.role == role], visit):
+            return "、".join(name.written for name in names[:MOST_NAMES]) + ("…" if len(names) > MOST_NAMES else "")
     return ""
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"

@@ -1,28 +1,88 @@
+from dataclasses import replace
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponsePermanentRedirect
 from django.shortcuts import render
+from django.utils.cache import add_never_cache_headers
+from django.views.decorators.http import require_safe
+from wagtail import views as wagtail_views
+from wagtail.models import Page
 
+from archive.browse.level_page import level_context
+from archive.browse.links import permanent_url
+from archive.browse.record_page import record_context
 from archive.browse.visit import Visit
 from archive.loading import load_records
-from archive.models import Card, Record
+from archive.models import Card, Level, OldIdentifier, Record
+from archive.routing import find
+from archive.tree import Node
 
 
+@require_safe
 def record_by_identifier(request: HttpRequest, identifier: str) -> HttpResponse:
     visit = Visit.of(request)
+    if "\0" in identifier:
+        raise Http404
     card = Card.objects.filter(identifier=identifier).first()
+    if card is None:
+        renumbered = OldIdentifier.objects.filter(identifier=identifier).values("record_id")
+        card = Card.objects.filter(pk__in=renumbered).exclude(identifier="").first()
     if card is None or not visit.viewer.sees(card, visit.levels):
         raise Http404
-    return serve_page(request, load_records([card])[0])
+    if card.identifier == identifier:
+        return _record_page(request, card)
+    response = HttpResponsePermanentRedirect(permanent_url(card.identifier))
+    response["Cache-Control"] = "private, no-cache"
+    return response
+
+
+def catalogue(request: HttpRequest, path: str) -> HttpResponse:
+    found = find(path.split("/")[:-1], Visit.of(request))
+    return wagtail_views.serve(request, path) if found is None else _show(request, found)
 
 
 def serve_page(request: HttpRequest, page: Any) -> HttpResponse:
     visit = Visit.of(request)
-    if not isinstance(page, Record):
-        return HttpResponse(page.title, content_type="text/plain; charset=utf-8")
-    context = {"record": page, "card": Card.objects.filter(pk=page.pk).first(), "viewer": visit.viewer}
-    return render(request, "archive/browse/record.html", context | {"place": visit.levels.place_of(page)})
+    if isinstance(page, Record):
+        card = Card.objects.get(pk=page.pk)
+        if visit.viewer.sees(card, visit.levels):
+            return _show(request, card)
+    elif visit.viewer.sees_level(visit.levels.nodes[page.pk], visit.levels):
+        return _show(request, visit.levels.nodes[page.pk])
+    raise Http404
 
 
 def preview_page(request: HttpRequest, page: Any) -> HttpResponse:
-    return serve_page(request, page)
+    """A page as the form or a revision holds it, which may never have been saved."""
+    visit = Visit.of(request)
+    if isinstance(page, Record):
+        page.derive(visit.levels.place_of(page), visit.book)
+        response = render(request, "archive/browse/record.html", record_context(request, page, None))
+    else:
+        context = level_context(request, _previewed_node(page, visit), page.description)
+        response = render(request, "archive/browse/level.html", context | {"is_preview": True})
+    add_never_cache_headers(response)
+    return response
+
+
+@require_safe
+def _show(request: HttpRequest, found: Node | Card) -> HttpResponse:
+    if isinstance(found, Card):
+        return _record_page(request, found)
+    description = Level.objects.filter(pk=found.id).values_list("description", flat=True).first()
+    return render(request, "archive/browse/level.html", level_context(request, found, description or ""))
+
+
+def _record_page(request: HttpRequest, card: Card) -> HttpResponse:
+    records = load_records([card])
+    if not records:  # Deleted since its card was read.
+        raise Http404
+    return render(request, "archive/browse/record.html", record_context(request, records[0], card))
+
+
+def _previewed_node(page: Level, visit: Visit) -> Node:
+    title = page.title or page.code
+    if stored := visit.levels.nodes.get(page.pk):
+        return replace(stored, title=title)
+    parent = next((node for node in visit.levels.nodes.values() if node.path == page.path[: -Page.steplen]), None)
+    return Node(0, page._meta.model_name, page.code, title, page.path, False, False, None, None, parent=parent)

@@ -7,12 +7,14 @@ from django.core.paginator import Page
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext as _
 
+from archive.browse.dates import date_html, roc_years
 from archive.browse.links import permanent_url
 from archive.tree import Node
-from codetables.notation.dates import PartialDate
 
 register = template.Library()
 register.filter("permanent_url", permanent_url)
+register.filter("with_roc", date_html)
+register.filter("roc_years", roc_years)
 
 
 @register.simple_tag
@@ -47,16 +49,21 @@ def pagination(context: template.Context, page: Page, parameter: str = "page") -
 
 
 @register.filter
-def with_roc(date: PartialDate | str) -> str:
-    """A date to the precision known, followed by its 民國 form."""
-    if not date:
-        return ""
-    date = PartialDate.from_stored(date) if isinstance(date, str) else date
-    return format_html(
-        '<time datetime="{0}">{0}</time><span class="muted" lang="zh-Hant-TW">（{1}）</span>', date.iso, date.roc
-    )
+def place_in_words(node: Node) -> str:
+    return " ".join(level.title for level in node.lineage)
 
 
 @register.filter
-def place_in_words(node: Node) -> str:
-    return " ".join(level.title for level in node.lineage)
+def years(span: tuple[int, int] | None) -> str:
+    return "–".join(map(str, dict.fromkeys(span or ())))
+
+
+@register.filter
+def thousands(count: int) -> str:
+    """Both languages group by three, which Django's Chinese formats do not."""
+    return f"{count:,}"
+
+
+@register.filter
+def record_count(count: int) -> str:
+    return _("1 record") if count == 1 else _("%(count)s records") % {"count": thousands(count)}

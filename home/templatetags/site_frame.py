@@ -1,41 +1,28 @@
 """What the header and footer of every public page show."""
 
-from functools import cache
 from typing import Any
-from urllib.parse import urlencode
+from urllib.parse import quote, urlencode
 
 from django import template
-from django.urls import NoReverseMatch, reverse
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import get_language, gettext
-from django.utils.translation import gettext_lazy as _
 
-from home.navigation import navigation
+from archive.browse.links import address
+from home.navigation import SECTIONS, navigation
+from home.rich_text import public_text
 
 register = template.Library()
+register.filter("public_text", public_text)
 
 CHINESE = "zh-Hant-TW"
-SECTIONS = [
-    ("classes", _("Browse by class")),
-    ("names", _("People and agencies")),
-    ("search_advanced", _("Advanced search")),
-]
-
-
-@cache
-def address(name: str, *args: str) -> str:
-    try:
-        return reverse(name, args=args)
-    except NoReverseMatch:
-        return ""
 
 
 @register.simple_tag(takes_context=True)
 def site_frame(context: template.Context) -> dict[str, Any]:
     request, site = context.get("request"), navigation()
-    path = request.path if request else "/"
     # An error page is the same at every address, so that a hidden record's cannot be told from a wrong one's.
-    here = request.get_full_path() if request and not context.get("is_error") else "/"
+    located = request is not None and "exception" not in context
+    path, here = (quote(request.path), request.get_full_path()) if located else ("", "/")
     back, english = urlencode({"next": here}), get_language() == "en"
     user = getattr(request, "user", None)
     user = user if user and user.is_authenticated else None
@@ -55,7 +42,7 @@ def site_frame(context: template.Context) -> dict[str, Any]:
         "admin_url": user and user.has_perm("wagtailadmin.access_admin") and address("wagtailadmin_home"),
         "login_url": address("login")
         and (address("login") if path == address("login") else f"{address('login')}?{back}"),
-        "menu": _items([("/", gettext("Holdings"), ""), *sections, *in_menu], "" if context.get("is_error") else path),
+        "menu": _items([("/", gettext("Holdings"), ""), *sections, *in_menu], path),
         "footer": _items([*pages, (address("site_guide"), gettext("Site guide"), "")], ""),
     }
 

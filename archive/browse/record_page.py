@@ -1,0 +1,97 @@
+"""What the page of a case, tape or file item shows."""
+
+from typing import Any, NamedTuple
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.utils.safestring import mark_safe
+
+from archive import access
+from archive.browse import neighbours
+from archive.browse.description import MAIN_GROUPS, SIDE_GROUPS, Description
+from archive.browse.links import edit_url, record_url
+from archive.browse.people import People
+from archive.browse.rows import shortened
+from archive.browse.visit import Visit
+from archive.fields import Group, field_named, fields_of, shape_of
+from archive.models import Card, Kind, Segment, Tape
+from archive.tree import Place
+from codetables.notation.timecodes import format_timecode
+
+LONGEST_HEADING = 200
+
+
+class SegmentRow(NamedTuple):
+    segment: Segment
+    times: str
+    members: str
+    continues: neighbours.Pointer | None
+
+
+def record_context(request: HttpRequest, record: Any, card: Card | None) -> dict[str, Any]:
+    """`card` is None in a preview."""
+    visit = Visit.of(request)
+    record.loaded_parts = record.parts
+    place = visit.levels.place_of(record)
+    whole = record.heading(place, visit.book) or record.title
+    heading = shortened(" ".join(whole.split()), LONGEST_HEADING)
+    is_public = card is not None and access.is_public(card, visit.levels)
+    people = People(record, visit, None if is_public else _entries_with_a_page(record))
+    description = Description(record, place, visit.book, people, heading=heading)
+    earlier, later = neighbours.beside(card, visit) if card else (None, None)
+    return {
+        "record": record,
+        "card": card,
+        "place": place,
+        "viewer": visit.viewer,
+        "visit": visit,
+        "is_public": is_public,
+        "kind": Kind(record.kind).label,
+        "heading": heading,
+        "heading_label": "" if isinstance(record, Tape) else field_named(shape_of(record.kind), "summary").label,
+        "short_title": shortened(heading, 60),
+        "date": next(iter(record.dates), None),
+        "permanent_link": record.identifier and settings.SITE_URL + record_url(record, visit.levels),
+        "identity": description.rows(Group.IDENTITY),
+        "main_sections": description.sections(MAIN_GROUPS),
+        "side_sections": description.sections(SIDE_GROUPS),
+        "full_text": getattr(record, "full_text", ""),
+        "segments": _segments(record, people, visit) if isinstance(record, Tape) else [],
+        "related": neighbours.related(record, visit),
+        "earlier": earlier,
+        "later": later,
+        **(_for_staff(request, record, card, place) if card and visit.viewer.is_staff(card.fonds_id) else {}),
+    }
+
+
+def _entries_with_a_page(record: Any) -> set[int]:
+    """Every entry that a public record names has a page; one named only by a hidden record has none."""
+    from archive.names.public import public_entries
+
+    return set(public_entries({name.entry_id for name in record.parts.names if name.entry_id}))
+
+
+def _segments(tape: Tape, people: People, visit: Visit) -> list[SegmentRow]:
+    segments = tape.segment_list
+    tapes = neighbours.continuations((segment.continues_on for segment in segments), visit)
+    return [
+        SegmentRow(
+            segment,
+            f"{format_timecode(segment.start)}–{format_timecode(segment.end)}",
+            mark_safe(people.speaking(segment.members)),
+            tapes.get(segment.continues_on),
+        )
+        for segment in segments
+    ]
+
+
+def _for_staff(request: HttpRequest, record: Any, card: Card, place: Place) -> dict[str, Any]:
+    visit = Visit.of(request)
+    fields = [(field.label, field.values(record, place, visit.book)) for field in fields_of(record) if not field.public]
+    return {
+        "is_staff": True,
+        "reasons": access.reasons_hidden(card, visit.levels),
+        "has_pending_edit": card.has_pending_edit,
+        "edit_url": edit_url(record.pk, request.user),
+        "staff_fields": [(label, values[0]) for label, values in fields if values and values[0]],
+    }
