@@ -3,12 +3,14 @@
 A record made here has no revision until it first needs one; see CataloguePage.ensure_revision.
 """
 
+import uuid
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
 from django.db import connection
 from django.db.models import F, Value
+from django.db.models.base import ModelState
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 from taggit.models import Tag
@@ -39,6 +41,21 @@ def tag_ids(names: Iterable[str]) -> dict[str, int]:
     wanted = set(names)
     known = dict(Tag.objects.filter(name__in=wanted).values_list("name", "pk")) if wanted else {}
     return known | {name: Tag.objects.get_or_create(name=name)[0].pk for name in sorted(wanted - set(known))}
+
+
+def new_records(model: Any, values: Iterable[dict[str, Any]]) -> list[Any]:
+    """The same as `model(**item)` for each item, at a fraction of the cost."""
+    if model is Tape:  # Its StreamField belongs to one instance.
+        return [model(**item) for item in values]
+    blank = {name: value for name, value in vars(model()).items() if not name.startswith("_")}
+    lists = [name for name, value in blank.items() if isinstance(value, list)]
+    records = []
+    for item in values:
+        record = model.__new__(model)
+        vars(record).update(blank, _state=ModelState(), translation_key=uuid.uuid4(), **{name: [] for name in lists})
+        vars(record).update(item)
+        records.append(record)
+    return records
 
 
 def create_records(

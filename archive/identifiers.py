@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db.models import Max
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from wagtail.log_actions import log
 
@@ -165,7 +166,13 @@ def renumber(record: Any, identifier: str, user: Any = None) -> None:
             OldIdentifier.objects.create(identifier=stored.identifier, record=stored)
         slug = slug_for(identifier)
         url_path = stored.url_path.removesuffix(f"{stored.slug}/") + f"{slug}/"
-        changes = {"identifier": identifier, "identifier_supplied": True, "slug": slug, "url_path": url_path}
+        changes: dict[str, Any] = {
+            "identifier": identifier,
+            "identifier_supplied": True,
+            "slug": slug,
+            "url_path": url_path,
+        }
+        changes |= {"modified_at": timezone.now(), "modified_by_id": user.pk if user else None}
         Record.objects.filter(pk=record.pk).update(**changes)
         record.__dict__.update(changes)
         cards.refresh([record.pk])

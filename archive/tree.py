@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from django.contrib.contenttypes.models import ContentType
-from django.db.models import Q
 from wagtail.models import Page, PageViewRestriction
 
 from archive.models import Fonds, Level, Series
@@ -63,7 +62,10 @@ class Place(NamedTuple):
         return self.path[-1]
 
     def node(self, level_type: str) -> Node | None:
-        return next((node for node in self.path if node.type == level_type), None)
+        for node in self.path:
+            if node.type == level_type:
+                return node
+        return None
 
     def code(self, level_type: str) -> str:
         node = self.node(level_type)
@@ -112,8 +114,10 @@ class Tree:
 
     def _mark_private(self) -> None:
         private = set(PageViewRestriction.objects.values_list("page_id", flat=True))
-        above = Page.objects.filter(Q(live=False) | Q(pk__in=private), depth__lte=2)
-        closed_sites = tuple(above.values_list("path", flat=True))
+        above = Page.objects.filter(path__in={node.path[: -Page.steplen] for node in self.roots})
+        closed_sites = tuple(
+            path for pk, path, live in above.values_list("pk", "path", "live") if pk in private or not live
+        )
         for node in self.nodes.values():
             node.private = node.id in private or (node.parent is None and node.path.startswith(closed_sites))
 

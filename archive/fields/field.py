@@ -19,8 +19,16 @@ class Shape(StrEnum):
     FILE = "file"
 
 
+_SHAPES: dict[str, Shape] = {
+    Kind.GAZETTE: Shape.CASE,
+    Kind.PROCEEDINGS: Shape.CASE,
+    Kind.TAPE: Shape.TAPE,
+    Kind.FILE: Shape.FILE,
+}
+
+
 def shape_of(kind: str) -> Shape:
-    return Shape(kind) if kind in (Kind.TAPE, Kind.FILE) else Shape.CASE
+    return _SHAPES[kind]
 
 
 class Group(models.TextChoices):

@@ -84,7 +84,9 @@ def _read_fonds(cells: Cells, vocabulary: Vocabulary, current: str) -> Fonds:
             raise UnknownValue(message % {"code": code}, nearest(code, list(vocabulary.fonds)))
         return vocabulary.add_fonds(code, name)
     chosen = next((candidate for candidate in (fonds, *named) if candidate.code == hint), None)
-    cells.settle("fonds_name", f"{fonds.code} {fonds.title}", name, chosen.title if chosen else None)
+    key = "fonds_name" if cells.text.get("fonds_name") else "fonds_code"
+    with cells.reading(key):
+        cells.settle(key, f"{fonds.code} {fonds.title}", name, chosen.title if chosen else None)
     return chosen or fonds
 
 

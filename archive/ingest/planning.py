@@ -43,6 +43,7 @@ class Planner:
         self.plan = Plan(FileReport(name), vocabulary)
         self.report = self.plan.report
         self.parser, self.shelf, self.rights = RowParser(vocabulary), Shelf(vocabulary), Rights(options.user)
+        self._gap_message = _("This required field is empty.")
         self._seen: dict[str | int, tuple[str, int]] = {}
 
     def read(self, sheets: Iterable[Sheet]) -> Plan:
@@ -223,8 +224,13 @@ class Planner:
     def _create(self, cells: Cells, row: Row) -> None:
         row.supplied = row.identifier != generated_identifier(row, self.vocabulary, from_class=True)
         for key in _REQUIRED[cells.shape]:
-            if not (cells.text.get(key) or row.names.get(key) or row.value(key) not in (None, "", [])):
-                cells.warn_together(key, _("This required field is empty."))
+            if (
+                cells.text.get(key)
+                or row.names.get(key)
+                or (key in row.values and row.value(key) not in (None, "", []))
+            ):
+                continue
+            cells.warn_together(key, self._gap_message)
         if row.kind == Kind.FILE and not row.identifier and self.options.publish:
             cells.warn_together("identifier", _("A file item stays a draft until it has its identifier."))
         self.plan.creations.append(row)

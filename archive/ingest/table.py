@@ -34,6 +34,7 @@ class Table:
         self._rest = iter(sheet.rows)
         self._first = list(islice(self._rest, headers.SEARCHED_ROWS + 1))
         self._repeated: dict[tuple[int | None, str, str], list[int]] = defaultdict(list)
+        self._indexes: dict[str, list[int]] = {}
         self.is_blank = not any(cell.strip() for row in self._first for cell in row)
         self.header = headers.find_header(self._first)
         header = self.header or headers.Header(0, [])
@@ -47,7 +48,9 @@ class Table:
         return {index for shape in shapes for indexes in self.columns[shape].values() for index in indexes}
 
     def indexes(self, key: str) -> list[int]:
-        return sorted({index for columns in self.columns.values() for index in columns.get(key, [])})
+        if key not in self._indexes:
+            self._indexes[key] = sorted({index for columns in self.columns.values() for index in columns.get(key, [])})
+        return self._indexes[key]
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
         """Each data row with its number. Cells are stripped, and those that say nothing are empty."""

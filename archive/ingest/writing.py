@@ -1,6 +1,9 @@
 """Writes a checked plan in short transactions, under the undo journal."""
 
 from collections.abc import Callable
+from datetime import datetime
+from itertools import groupby
+from operator import attrgetter
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -109,27 +112,29 @@ class Writer:
     def _create(self, rows: list[Row]) -> None:
         self._give_numbers(rows)
         taken = records_by_identifier(row.identifier for row in rows)
+        for row in (row for row in rows if row.identifier in taken):
+            try:
+                identifiers.check_free(row.identifier, None)
+            except ValidationError as error:
+                raise RowConflict(row, error.messages[0]) from None
         places, now, records = tree(), timezone.now(), []
-        for row in rows:
-            if row.identifier in taken:
-                try:
-                    identifiers.check_free(row.identifier, None)
-                except ValidationError as error:
-                    raise RowConflict(row, error.messages[0]) from None
-            record: Any = MODELS[row.kind](
-                identifier=row.identifier or None,
-                identifier_supplied=row.supplied,
-                live=self.options.publish and bool(row.identifier),
-                imported=True,
-                created_at=now,
-                modified_at=now,
-                **self._attributes(row),
-            )
+        for kind, same_kind in groupby(rows, attrgetter("kind")):
+            records += bulk.new_records(MODELS[kind], (self._new_values(row, now) for row in same_kind))
+        for record, row in zip(records, rows, strict=True):
             record.level_id = self._levels[row.address]
             record.loaded_parts = self._parts(row, Parts(), places.place(record.level_id))
-            records.append(record)
         bulk.create_records(records, user=self.options.user, action="yishi.import", data={"import": self.file.run_id})
         journal.note_created(self.file, records)
+
+    def _new_values(self, row: Row, now: datetime) -> dict[str, Any]:
+        return self._attributes(row) | {
+            "identifier": row.identifier or None,
+            "identifier_supplied": row.supplied,
+            "live": self.options.publish and bool(row.identifier),
+            "imported": True,
+            "created_at": now,
+            "modified_at": now,
+        }
 
     def _give_numbers(self, rows: list[Row]) -> None:
         """Under the write lock, so that a case keyed in meanwhile cannot get the same 案號."""

@@ -2,6 +2,8 @@ from typing import Any
 
 from django.core.management import BaseCommand, call_command
 
+from archive.ingest.undo import recover
+from archive.search import index
 from home.installation import install
 
 
@@ -11,3 +13,5 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         call_command("migrate", interactive=False, verbosity=max(options["verbosity"] - 1, 0))
         install()
+        index.ensure_current()
+        recover()
