@@ -1,0 +1,153 @@
+"""Turns criteria into the rows that satisfy them."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from django.db.models import Q
+from taggit.models import Tag
+
+from archive.browse.visit import Visit
+from archive.search import spellings
+from archive.search.criteria import TEXT_PARAMETERS, Criteria
+from archive.search.documents import KINDS
+from archive.search.matching import weigh
+from archive.search.query import Pattern, Query, Term
+from archive.search.snapshot import Snapshot
+from archive.search.zones import USUAL_WEIGHT, Zone
+from archive.tree import Node
+from codetables.models import Table
+
+
+@dataclass(frozen=True)
+class Audience:
+    """`rule` is a filter on Card from archive.access. Staff also search pending edits and every spelling of a name."""
+
+    rule: Q
+    is_staff: bool = False
+
+
+@dataclass
+class Sought:
+    """What to highlight for one term or filter."""
+
+    zones: frozenset[Zone]
+    pattern: Pattern = ()
+    entry_ids: frozenset[int] = frozenset()
+
+
+class Finder:
+    """`matches` ignores who is asking, so that a caller can apply a rule of its own; `hits` does not."""
+
+    def __init__(self, index: Snapshot, criteria: Criteria, audience: Audience, visit: Visit) -> None:
+        self.index, self.criteria, self.audience, self.visit = index, criteria, audience, visit
+        self.visible = index.remember(f"visible {audience.is_staff}", audience.rule, lambda: index.where(audience.rule))
+        self.sought: list[Sought] = []
+        self._weights: np.ndarray | None = None
+        self.matches = index.alive.copy()
+        for mask in self._filters():
+            self.matches &= mask
+        for name, query in criteria.texts.items():
+            pending = {Zone.PENDING} if audience.is_staff and name == "q" else set()
+            self.matches &= self._query(query, TEXT_PARAMETERS[name].zones | pending)
+
+    @cached_property
+    def hits(self) -> np.ndarray:
+        """Row numbers."""
+        return np.flatnonzero(self.matches & self.visible)
+
+    def scores(self, rows: np.ndarray) -> np.ndarray:
+        """From 0 to 1. A score depends on its record alone, so hidden records cannot sway the order."""
+        if self._weights is None:
+            return np.zeros(len(rows))
+        weights = self._weights[rows]
+        return weights / (weights + 1 + self.index["title_length"][rows] / np.float32(30))
+
+    def _filters(self) -> Iterable[np.ndarray]:
+        criteria, index = self.criteria, self.index
+        if criteria.kinds:
+            yield index.where(Q(kind__in=map(KINDS.index, criteria.kinds)))
+        if criteria.levels or criteria.level_codes:
+            yield np.isin(index["level_id"], [node.id for node in self._chosen_levels()])
+        if criteria.interpellations:
+            codes = (self.visit.book.by_code(Table.INTERPELLATION, code) for code in criteria.interpellations)
+            yield np.isin(index["interpellation_id"], [code.pk for code in codes if code])
+        if criteria.classes:
+            families = [member for pk in criteria.classes for member in self.visit.book.class_family(pk)]
+            yield np.isin(index["classification_id"], families)
+        if criteria.years:
+            yield np.isin(index["year"], criteria.years)
+        if criteria.date_from:
+            yield index["date_to"] >= criteria.date_from.earliest
+        if criteria.date_to:
+            yield (index["date_from"] > 0) & (index["date_from"] <= criteria.date_to.latest)
+        for name in criteria.tags:
+            yield index.linked_to("tag", Tag.objects.filter(name=name).values_list("pk", flat=True))
+        for entry_id in criteria.entries:
+            family = self.visit.merges.family(entry_id)
+            self.sought.append(Sought(frozenset(Zone), entry_ids=frozenset(family)))
+            yield index.linked_to("entry", family)
+
+    def _chosen_levels(self) -> list[Node]:
+        nodes, criteria = self.visit.levels.nodes, self.criteria
+        tops = [nodes[pk] for pk in criteria.levels if pk in nodes] if criteria.levels else self.visit.levels.roots
+        chosen = [node for top in tops for node in top.walk()]
+        for level_type, codes in criteria.level_codes.items():
+            chosen = [node for node in chosen if any(n.type == level_type and n.code in codes for n in node.lineage)]
+        return chosen
+
+    def _query(self, query: Query, zones: frozenset[Zone]) -> np.ndarray:
+        mask = self.index.alive.copy()
+        for clause in dict.fromkeys(query.clauses):
+            satisfied = np.zeros(len(mask), bool)
+            for term in dict.fromkeys(clause):
+                satisfied |= self._term(term, zones)
+            mask &= satisfied
+        if query.may_be_a_title and Zone.TITLE in zones:
+            mask |= self._term(Term(query.text, quoted=True), frozenset({Zone.TITLE}))
+        if family := self._named.get(_whole_name(query)):
+            mask |= self._scored(self._weigh_entries(family, zones), Sought(zones, entry_ids=frozenset(family)))
+        return mask
+
+    def _term(self, term: Term, zones: frozenset[Zone]) -> np.ndarray:
+        pattern = term.traditional_pattern if term.simplified and not term.quoted else term.pattern
+        weights = weigh(self.index, pattern, zones)
+        # A phrase is exact, so it is read as Simplified only when nothing is written that way.
+        if term.simplified and term.quoted and not weights[self.visible].any():
+            pattern = term.traditional_pattern
+            weights = weigh(self.index, pattern, zones)
+        family = set() if term.quoted else self._named.get(term.written, set())
+        if family:
+            weights = np.maximum(weights, self._weigh_entries(family, zones))
+        return weights == 0 if term.negated else self._scored(weights, Sought(zones, pattern, frozenset(family)))
+
+    def _weigh_entries(self, entry_ids: set[int], zones: frozenset[Zone]) -> np.ndarray:
+        return self.index.linked_to("entry", entry_ids, sum(1 << zone for zone in zones)) * np.float32(USUAL_WEIGHT)
+
+    def _scored(self, weights: np.ndarray, sought: Sought) -> np.ndarray:
+        self.sought.append(sought)
+        self._weights = weights if self._weights is None else self._weights + weights
+        return weights > 0
+
+    @cached_property
+    def _named(self) -> dict[str, set[int]]:
+        """For each word that is a spelling of a name, every entry of that person or agency."""
+        queries = self.criteria.texts.values()
+        words = [term for query in queries for term in query.terms if not term.quoted]
+        named = defaultdict(set)
+        for word, entry in spellings.entries_spelled([*words, *(Term(_whole_name(query)) for query in queries)]):
+            if entry.is_open or self.audience.is_staff or not self._only_in_hidden_records(entry.id):
+                named[word].update(self.visit.merges.family(entry.id))
+        return named
+
+    def _only_in_hidden_records(self, entry_id: int) -> bool:
+        uses = self.index.linked_to("entry", [entry_id])
+        return bool(uses.any() and not (uses & self.visible).any())
+
+
+def _whole_name(query: Query) -> str:
+    """A romanised name has spaces, so several plain words may together be one name."""
+    plain = all(len(clause) == 1 and not (clause[0].quoted or clause[0].negated) for clause in query.clauses)
+    return query.text if plain and len(query.clauses) > 1 else ""
