@@ -2,8 +2,10 @@
 
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.db.models.signals import post_delete, post_save, pre_delete
 from django.dispatch import receiver
+from django.utils.translation import gettext as _
 from wagtail.models import Page, PageViewRestriction
 from wagtail.signals import page_published, page_unpublished, post_page_move
 
@@ -61,6 +63,12 @@ def record_deleted(instance: Record, **kwargs: Any) -> None:
 def record_gone(instance: Record, **kwargs: Any) -> None:
     # Wagtail unpublishes a live page while deleting it, which may have written its card again.
     cards.remove([instance.pk])
+
+
+@receiver(pre_delete, sender=Level)
+def refuse_to_delete_records_with_their_level(instance: Level, **kwargs: Any) -> None:
+    if Record.objects.filter(path__range=(instance.path, instance.path + "~")).exists():
+        raise PermissionDenied(_("A level that holds records cannot be deleted."))
 
 
 @receiver(post_delete, sender=Level)

@@ -37,7 +37,7 @@ _REVIEWING = ("add", "change", "publish", "lock", "unlock")
 ROLES = {
     ADMINISTRATORS: Grants(None, (*_REVIEWING, "bulk_delete")),
     CATALOGUERS: Grants(_CATALOGUING, ("add", "change")),
-    REVIEWERS: Grants(_CATALOGUING, _REVIEWING),
+    REVIEWERS: Grants((*_CATALOGUING, "archive.change_scan", "archive.delete_scan"), _REVIEWING),
     NAME_MAINTAINERS: Grants(
         ("wagtailadmin.access_admin", "authority.merge_entry", *_all_actions("authority", "entry"))
     ),

@@ -1,0 +1,40 @@
+from django.http import HttpRequest
+from django.urls import URLPattern, path, reverse
+from django.utils.translation import gettext_lazy as _
+from wagtail import hooks
+from wagtail.admin.menu import MenuItem
+
+from archive.editing.listing.hooks import StaffMenuItem
+from archive.editing.reports.change_log import ChangeLogView, may_read_log
+from archive.editing.reports.completeness import CompletenessView
+
+_REPLACED_REPORTS = ("site-history", "workflows", "workflow-tasks", "aging-pages", "page-types-usage")
+
+
+class ChangeLogMenuItem(MenuItem):
+    def is_shown(self, request: HttpRequest) -> bool:
+        return may_read_log(request.user)
+
+
+@hooks.register("register_admin_urls")
+def report_urls() -> list[URLPattern]:
+    return [
+        path("reports/changes/", ChangeLogView.as_view(), name="change_log"),
+        path("reports/incomplete/", CompletenessView.as_view(), name="completeness"),
+    ]
+
+
+@hooks.register("register_reports_menu_item")
+def change_log_menu_item() -> MenuItem:
+    return ChangeLogMenuItem(_("Change log"), reverse("change_log"), name="change-log", icon_name="history", order=10)
+
+
+@hooks.register("register_reports_menu_item")
+def completeness_menu_item() -> MenuItem:
+    label = _("Incomplete records")
+    return StaffMenuItem(label, reverse("completeness"), name="completeness", icon_name="warning", order=20)
+
+
+@hooks.register("construct_reports_menu")
+def hide_replaced_reports(request: HttpRequest, items: list[MenuItem]) -> None:
+    items[:] = [item for item in items if item.name not in _REPLACED_REPORTS]

@@ -1,9 +1,71 @@
-from django.urls import URLPattern, path
-from wagtail import hooks
+from typing import Any
 
+from django.contrib.auth.models import Permission
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest
+from django.urls import URLPattern, path
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from wagtail import hooks
+from wagtail.admin.site_summary import PagesSummaryItem
+from wagtail.log_actions import LogFormatter
+from wagtail.models import Page
+
+from archive.editing.permissions import granted_paths
+from archive.editing.review.changing import LOG_ACTION
+from archive.editing.review.dashboard import WorkPanel
 from archive.editing.review.progress import JobView
+from archive.editing.review.running import ACTIONS
+from archive.editing.review.views import ActionView
+
+# Each of these reads every workflow, or every edit that the user ever made.
+_SLOW_PANELS = ("workflow_objects_to_moderate", "user_objects_in_workflow_moderation", "recent_edits")
 
 
 @hooks.register("register_admin_urls")
 def review_urls() -> list[URLPattern]:
-    return [path("jobs/<int:pk>/", JobView.as_view(), name="job")]
+    return [
+        path("jobs/<int:pk>/", JobView.as_view(), name="job"),
+        *(
+            path(f"review/{name}/", ActionView.as_view(action_class=action), name=f"review_{name}")
+            for name, action in ACTIONS.items()
+        ),
+    ]
+
+
+@hooks.register("construct_homepage_panels")
+def show_work(request: HttpRequest, panels: list[Any]) -> None:
+    panels[:] = [panel for panel in panels if getattr(panel, "name", "") not in _SLOW_PANELS]
+    if granted_paths(request.user):
+        panels.append(WorkPanel())
+
+
+@hooks.register("construct_homepage_summary_items", order=100)
+def count_no_pages(request: HttpRequest, items: list[Any]) -> None:
+    items[:] = [item for item in items if not isinstance(item, PagesSummaryItem)]
+
+
+@hooks.register("construct_page_chooser_queryset", order=-100)
+def choose_among_own_pages(pages: QuerySet[Page], request: HttpRequest) -> QuerySet[Page]:
+    paths = granted_paths(request.user)
+    above = [path[:end] for path in paths for end in range(Page.steplen, len(path), Page.steplen)]
+    return pages.filter(Q(*(Q(path__startswith=path) for path in paths), path__in=above, _connector=Q.OR))
+
+
+@hooks.register("register_permissions")
+def catalogue_permissions() -> QuerySet[Permission]:
+    codenames = ["view_restricted_files", "add_import", "add_scan", "change_scan", "delete_scan", "view_job"]
+    return Permission.objects.filter(content_type__app_label="archive", codename__in=codenames)
+
+
+@hooks.register("register_log_actions")
+def review_log_actions(actions: Any) -> None:
+    actions.register_action(LOG_ACTION, _("Bulk change"), _("Changed with other records"))
+    actions.register_action("yishi.cancel_move", _("Cancel a move"), _("The move was cancelled"))
+
+    @actions.register_action("yishi.request_move")
+    class MoveRequested(LogFormatter):
+        label = _("Ask for a move")
+
+        def format_message(self, log_entry: Any) -> str:
+            return gettext("Once approved, it moves to %(place)s.") % {"place": log_entry.data.get("to", "")}

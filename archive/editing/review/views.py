@@ -1,0 +1,143 @@
+"""Confirms an action on the chosen records, then runs it: at once if they are few, as a job otherwise."""
+
+import datetime
+from functools import cached_property
+from typing import Any
+
+from django import forms
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils import timezone, translation
+from django.utils.dateparse import parse_datetime
+from django.utils.translation import gettext as _
+from django.views.generic import FormView
+from wagtail.admin import messages
+from wagtail.admin.utils import get_valid_next_url_from_request
+from wagtail.admin.views.generic import WagtailAdminTemplateMixin
+
+from archive import jobs
+from archive.editing.listing.rows import rows_of
+from archive.editing.listing.selection import Selection, SelectionError
+from archive.editing.permissions import granted_paths
+from archive.editing.review import running, states
+from archive.editing.review.actions import Action, Decision
+from archive.editing.review.forms import EditForm
+from archive.models import Card
+
+AT_ONCE = 10
+SHOWN = 10
+
+
+class ActionView(WagtailAdminTemplateMixin, FormView):
+    """The query string chooses the records, as it does in the records listing."""
+
+    template_name = "archive/review/confirm.html"
+    header_icon = "tasks"
+    action_class: type[Action] = Action
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        if not granted_paths(request.user, self.action_class.permission):
+            raise PermissionDenied
+        self.opened_at = timezone.now()
+        self.params = request.GET.copy()
+        if self.params.get("ticked") == "no":
+            self.params.pop("id", None)
+        self.selection = Selection(self.params, request.user)
+        try:
+            if self.params.get("ticked") == "yes" and "id" not in self.params:
+                raise SelectionError(_("Tick at least one record."))
+            self.cards = self.selection.cards()
+        except SelectionError as error:
+            messages.error(request, str(error))
+            return redirect(self.next_url)
+        return super().dispatch(request, *args, **kwargs)
+
+    @cached_property
+    def next_url(self) -> str:
+        return get_valid_next_url_from_request(self.request) or f"{reverse('records')}?{self.selection.query()}"
+
+    def action(self, **options: Any) -> Action:
+        picked = "id" in self.params or self.params.get("state") == "withdrawn"
+        return self.action_class(self.request.user, {**options, "picked": picked})
+
+    @cached_property
+    def widest(self) -> QuerySet[Card]:
+        return self.action(unsubmitted=True).candidates(self.cards)
+
+    @cached_property
+    def unsubmitted(self) -> int:
+        return self.widest.exclude(states.SUBMITTED).count() if issubclass(self.action_class, Decision) else 0
+
+    def get_form(self, form_class: Any = None) -> forms.Form:
+        arguments = self.get_form_kwargs()
+        if issubclass(self.action_class.form_class, EditForm):
+            level_ids = self.widest.order_by().values_list("level_id", flat=True).distinct()
+            arguments |= {"user": self.request.user, "places": [self.selection.levels.nodes[pk] for pk in level_ids]}
+        form = self.action_class.form_class(**arguments)
+        if "unsubmitted" in form.fields:
+            field = form.fields["unsubmitted"]
+            # An import is reviewed as a whole. Elsewhere, unsubmitted drafts may be half typed.
+            field.initial = bool(self.params.get("import") or self.params.get("id"))
+            field.label = f"{field.label} ({self.unsubmitted:,})"
+            if not self.unsubmitted:
+                del form.fields["unsubmitted"]
+        return form
+
+    def get_page_title(self) -> str:
+        return str(self.action_class.label)
+
+    def get_breadcrumbs_items(self) -> list[dict[str, Any]]:
+        trail = [{"url": reverse("records"), "label": _("Record listing")}, {"url": "", "label": self.get_page_title()}]
+        return self.breadcrumbs_items + trail
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        total = self.widest.count()
+        return super().get_context_data(
+            action=self.action_class,
+            total=total,
+            waiting=total - self.unsubmitted if issubclass(self.action_class, Decision) else None,
+            rows=rows_of(list(self.widest.order_by("position")[:SHOWN]), self.selection.levels),
+            chosen_by=self.selection.in_words(),
+            seen_at=self.seen_at.isoformat(),
+            next_url=self.next_url,
+            **kwargs,
+        )
+
+    @property
+    def seen_at(self) -> datetime.datetime:
+        try:
+            posted = parse_datetime(self.request.POST.get("seen_at", ""))
+        except ValueError:
+            posted = None
+        return posted if posted and posted.tzinfo else self.opened_at
+
+    def form_valid(self, form: forms.Form) -> HttpResponse:
+        action = self.action(**form.cleaned_data)
+        ids = list(action.candidates(self.cards).order_by("position").values_list("pk", flat=True))
+        if len(ids) > AT_ONCE:
+            return self._start_job(action, ids)
+        run = running.Run(action, ids, self.seen_at)
+        run.finish()
+        report = messages.warning if run.progress.refused or not run.progress.changed else messages.success
+        report(self.request, run.progress.message(action))
+        for problem in run.progress.problems:
+            edit = messages.button(reverse("wagtailadmin_pages:edit", args=[problem["id"]]), _("Edit"))
+            messages.warning(self.request, f"{problem['title'][:70]}：{problem['reason']}", buttons=[edit])
+        return redirect(self.next_url)
+
+    def _start_job(self, action: Action, ids: list[int]) -> HttpResponse:
+        job = jobs.enqueue(
+            running.JOB,
+            " · ".join([str(action.label), *self.selection.in_words()]),
+            self.request.user,
+            action=action.name,
+            options=action.options,
+            ids=ids,
+            seen_at=self.seen_at.isoformat(),
+            language=translation.get_language(),
+            url=self.next_url,
+        )
+        return redirect("job", job.pk)
