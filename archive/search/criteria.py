@@ -14,7 +14,7 @@ from archive.search.query import MAX_TERMS, Query, QueryError, check_size, parse
 from archive.search.zones import PUBLIC_ZONES, Zone
 from codetables.notation.dates import PartialDate, parse_date
 from codetables.notation.errors import NotationError
-from codetables.notation.meetings import parse_session, parse_sitting, parse_term
+from codetables.notation.meetings import parse_fonds, parse_session, parse_sitting, parse_term
 
 T = TypeVar("T")
 
@@ -66,7 +66,7 @@ SORTS = {
     "identifier": _("By identifier"),
 }
 LEVEL_CODES: dict[str, Callable[[str], str]] = {
-    "fonds": str.lower,
+    "fonds": lambda text: parse_fonds(text)[0],
     "term": parse_term,
     "session": parse_session,
     "sitting": parse_sitting,

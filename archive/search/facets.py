@@ -1,6 +1,6 @@
 """Facets: counts with their names, each as the parameter and value that would narrow the search to it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
@@ -125,4 +125,10 @@ def _class_facet(tally: Tally, size: int, finder: Finder) -> Facet:
 
 
 def scheme_titles(finder: Finder) -> dict[int, str]:
-    return finder.index.remember("schemes", finder.visit.book, lambda: dict(Scheme.objects.values_list("pk", "name")))
+    """Its council's name where a scheme serves one public fonds, as that is shorter and says more."""
+    levels, users = finder.visit.levels, defaultdict(list)
+    for node in levels.roots:
+        if level_is_public(node, levels):
+            users[levels.fonds_pages[node.id].case_scheme_id].append(node.title)
+    names = finder.index.remember("schemes", finder.visit.book, lambda: dict(Scheme.objects.values_list("pk", "name")))
+    return {pk: users[pk][0] if len(users[pk]) == 1 else name for pk, name in names.items()}

@@ -10,6 +10,7 @@ from django.db.models import Q
 from taggit.models import Tag
 
 from archive.browse.visit import Visit
+from archive.names.public import public_families
 from archive.search import spellings
 from archive.search.criteria import TEXT_PARAMETERS, Criteria
 from archive.search.documents import KINDS
@@ -87,6 +88,8 @@ class Finder:
             yield index.linked_to("tag", Tag.objects.filter(name=name).values_list("pk", flat=True))
         for entry_id in criteria.entries:
             family = self.visit.merges.family(entry_id)
+            if family[0] != entry_id and not (self.audience.is_staff or public_families([entry_id], self.visit.merges)):
+                family = []
             self.sought.append(Sought(frozenset(Zone), entry_ids=frozenset(family)))
             yield index.linked_to("entry", family)
 
@@ -138,13 +141,12 @@ class Finder:
         words = [term for query in queries for term in query.terms if not term.quoted]
         named = defaultdict(set)
         for word, entry in spellings.entries_spelled([*words, *(Term(_whole_name(query)) for query in queries)]):
-            if entry.is_open or self.audience.is_staff or not self._only_in_hidden_records(entry.id):
+            if entry.is_open or self.audience.is_staff or self._is_on_a_visible_record(entry.id):
                 named[word].update(self.visit.merges.family(entry.id))
         return named
 
-    def _only_in_hidden_records(self, entry_id: int) -> bool:
-        uses = self.index.linked_to("entry", [entry_id])
-        return bool(uses.any() and not (uses & self.visible).any())
+    def _is_on_a_visible_record(self, entry_id: int) -> bool:
+        return bool((self.index.linked_to("entry", [entry_id]) & self.visible).any())
 
 
 def _whole_name(query: Query) -> str:

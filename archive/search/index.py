@@ -140,7 +140,7 @@ def ensure_current() -> None:
 def _is_readable(block: IndexBlock) -> bool:
     try:
         return len(storage.read_tables(block)[0]) == len(storage.alive_rows(block))
-    except (storage.BlockGone, ValueError, IndexError):
+    except storage.DAMAGE:
         return False
 
 

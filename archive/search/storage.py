@@ -29,6 +29,10 @@ class BlockGone(Exception):
     """A writer joined the block with others while it was being read."""
 
 
+# What reading a damaged block raises.
+DAMAGE = (BlockGone, ValueError, IndexError)
+
+
 def key_of(block_id: int, slot: int) -> int:
     return block_id << SLOT_BITS | slot
 

@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from archive.search import views
+
+urlpatterns = [
+    path("search/", views.search, name="search"),
+    path("search/advanced/", views.advanced, name="search_advanced"),
+    path("classes/", views.classes, name="classes"),
+]

@@ -1,0 +1,155 @@
+"""A page of results: each record with the passages that matched, and for a tape the segment to open."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import gettext as _
+
+from archive.access import Viewer
+from archive.browse.links import permanent_url
+from archive.browse.people import distinct
+from archive.browse.rows import LONGEST_TITLE, Row, rows_of
+from archive.fields import Field, Shape, codecs, field_named, shape_of
+from archive.models import Card, Kind, Name, Role, Segment
+from archive.relations import RelatedRecord, related_records
+from archive.search.documents import SEARCHED_FIELDS
+from archive.search.finder import Finder
+from archive.search.highlighting import Highlighter
+from archive.search.zones import Zone, zone_of
+from codetables.notation.timecodes import format_timecode
+
+SNIPPET = 120
+MOST_VALUES = 8
+# The brief display of the videotape standard, less what the title and the line below it already say.
+_TAPE_BRIEF = ("member", "official", "summary", "length")
+
+
+class Passage(NamedTuple):
+    """`html` is safe."""
+
+    label: Any
+    html: str
+
+
+@dataclass
+class Hit:
+    """`segment` counts from 1, and is 0 if no segment matched."""
+
+    row: Row
+    title: str
+    segment: int = 0
+    passages: list[Passage] = field(default_factory=list)
+
+    @property
+    def url(self) -> str:
+        return f"{self.row.url}#segment-{self.segment}" if self.segment else self.row.url
+
+
+class Presenter:
+    def __init__(self, finder: Finder) -> None:
+        self._visit, self._sought = finder.visit, finder.sought
+        self._marks: dict[Zone, Highlighter] = {}
+
+    def hits(self, cards: list[Card]) -> list[Hit]:
+        wants_text = any(item.pattern and Zone.FULL_TEXT in item.zones for item in self._sought)
+        rows = rows_of(cards, self._visit, full_text=wants_text)
+        tapes = [row.record for row in rows if row.card.kind == Kind.TAPE]
+        related = related_records(tapes, Viewer(), self._visit.levels) if tapes else {}
+        hits = [self._hit(row, wants_text) for row in rows]
+        for hit in hits:
+            if others := related.get(hit.row.card.pk):
+                hit.passages.append(Passage(_("Relations"), _listed(list(map(_related, others)))))
+        return hits
+
+    def best_segment(self, record: Any) -> int:
+        """The first of the segments that match the most words and people, from 1; or 0."""
+        members = self._members(record)
+        scores = [self._segment_score(segment, members) for segment in getattr(record, "segment_list", ())]
+        return scores.index(max(scores)) + 1 if any(scores) else 0
+
+    def _hit(self, row: Row, wants_text: bool) -> Hit:
+        record, shape = row.record, shape_of(row.card.kind)
+        heading = " ".join(record.heading(self._visit.levels.place(row.card.level_id), self._visit.book).split())
+        hit = Hit(row, self._in(Zone.TITLE).marked(heading or row.title, LONGEST_TITLE), self.best_segment(record))
+        brief = [field_named(shape, key) for key in _TAPE_BRIEF] if shape is Shape.TAPE else []
+        for item in dict.fromkeys([*brief, *SEARCHED_FIELDS[shape]]):
+            if item.key == "interpellation" or (item.key == "full_text" and not wants_text):
+                continue
+            values = list(self._values(item, row))
+            matched = [html for html, found in values if found]
+            if shown := matched + [html for html, found in values if not found and item in brief]:
+                hit.passages.append(Passage(item.label, _listed(shown)))
+        if shape is Shape.TAPE:
+            hit.passages += self._tape_passages(hit)
+        return hit
+
+    def _values(self, item: Field, row: Row) -> Iterator[tuple[str, bool]]:
+        """Each value as HTML, and whether it matched."""
+        zone = zone_of(item.key)
+        if isinstance(item.codec, codecs.Names):
+            names = [name for name in row.record.parts.names if name.role == item.codec.role]
+            yield from (self._name(name, zone) for name in distinct(names, self._visit))
+            return
+        marks = self._in(zone) if item.searchable else Highlighter([])
+        for text in item.values(row.record, self._visit.levels.place(row.card.level_id), self._visit.book):
+            snippet = marks.snippet(text, SNIPPET)
+            yield snippet or Highlighter([]).marked(text, SNIPPET), snippet is not None
+
+    def _name(self, name: Name, zone: Zone) -> tuple[str, bool]:
+        if snippet := self._in(zone).snippet(name.written, SNIPPET):
+            return snippet, True
+        found = self._is_sought(name, zone)
+        return format_html("<mark>{}</mark>" if found else "{}", name.written), found
+
+    def _is_sought(self, name: Name, zone: Zone) -> bool:
+        return any(
+            (name.entry_id in item.entry_ids and zone in item.zones)
+            or (name.agency_id in item.entry_ids and Zone.AGENCY in item.zones)
+            for item in self._sought
+        )
+
+    def _tape_passages(self, hit: Hit) -> Iterator[Passage]:
+        tape, marks = hit.row.record, self._in(Zone.SEGMENT)
+        if len(tape.dates) > 1:
+            yield Passage(_("Date"), _listed([format_html("{}", date.iso) for date in tape.dates]))
+        members, lines = self._members(tape), []
+        first = max(0, hit.segment - MOST_VALUES)
+        for number, segment in list(enumerate(tape.segment_list, 1))[first : first + MOST_VALUES]:
+            names = [self._name(members.get(text, Name("", text)), Zone.SEGMENT)[0] for text in segment.members]
+            link = (hit.row.url, number, format_timecode(segment.start), format_timecode(segment.end))
+            line = '<li><a href="{}#segment-{}">{}–{}</a> {} {}</li>'
+            lines.append(format_html(line, *link, _listed(names), marks.marked(segment.topic, SNIPPET)))
+        if lines:
+            more = "<li>…</li>" * (first + MOST_VALUES < len(tape.segment_list))
+            yield Passage(_("Segments"), mark_safe(f'<ul class="plain">{"".join(lines)}{more}</ul>'))
+
+    def _segment_score(self, segment: Segment, members: dict[str, Name]) -> int:
+        speaking = "\n".join(segment.members)
+        times = f"{format_timecode(segment.start)}\n{format_timecode(segment.end)}"
+        words = self._in(Zone.SEGMENT).finds(f"{speaking}\n{segment.topic}\n{times}")
+        named = [members[text] for text in segment.members if text in members]
+        people = any(self._is_sought(name, zone) for name in named for zone in (Zone.SEGMENT, Zone.MEMBER))
+        return words + max(people, self._in(Zone.MEMBER).finds(speaking))
+
+    @staticmethod
+    def _members(record: Any) -> dict[str, Name]:
+        return {name.written: name for name in record.parts.names if name.role == Role.MEMBER}
+
+    def _in(self, zone: Zone) -> Highlighter:
+        if zone not in self._marks:
+            self._marks[zone] = Highlighter(item.pattern for item in self._sought if zone in item.zones)
+        return self._marks[zone]
+
+
+def _listed(safe_items: list[Any]) -> SafeString:
+    return mark_safe("、".join(safe_items[:MOST_VALUES]) + "…" * (len(safe_items) > MOST_VALUES))
+
+
+def _related(other: RelatedRecord) -> SafeString:
+    words = " ".join(filter(None, [other.identifier, other.name, other.description]))
+    if other.card is None:
+        return format_html("{}", words)
+    return format_html('<a href="{}">{}</a>', permanent_url(other.identifier), words)

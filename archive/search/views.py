@@ -1,0 +1,111 @@
+"""The public search pages. They show public records only, whoever is signed in."""
+
+import unicodedata
+from contextlib import suppress
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from archive import access, identifiers
+from archive.browse.links import permanent_url
+from archive.browse.visit import Visit
+from archive.names.public import public_entries
+from archive.search import controls
+from archive.search.classes import class_trees
+from archive.search.controls import Address
+from archive.search.criteria import Criteria, read_criteria
+from archive.search.facets import LABELS, facets_of
+from archive.search.finder import Finder
+from archive.search.forms import AdvancedForm
+from archive.search.hits import Presenter
+from archive.search.ordering import Ordering
+from archive.search.query import MAX_CHARACTERS, QueryError
+from archive.search.service import find_public
+from codetables.notation.errors import NotationError
+
+PAGE_SIZE = 20
+FACET_SIZE = 20
+WHOLE_FACET_SIZE = 2_000
+_MOST_NAMES_NOTED = 6
+
+
+@require_safe
+def search(request: HttpRequest) -> HttpResponse:
+    visit, typed = Visit.of(request), request.GET.get("q", "").replace("\0", "")
+    try:
+        criteria = read_criteria(request.GET)
+    except QueryError as error:
+        context = {"typed": typed[: 2 * MAX_CHARACTERS], "error": error}
+        return render(request, "archive/search/results.html", context, status=400)
+    if set(request.GET) <= {"q", "level"} and (url := _record_identified(typed.strip(), visit)):
+        return HttpResponseRedirect(url)
+    return render(
+        request, "archive/search/results.html", {"typed": typed, **_results(request, find_public(criteria, visit))}
+    )
+
+
+def _results(request: HttpRequest, finder: Finder) -> dict[str, Any]:
+    here, whole = Address(request.GET), request.GET.get("all", "")
+    ordering: Any = Ordering(finder, access.public_cards(finder.visit.levels))
+    page = Paginator(ordering, PAGE_SIZE).get_page(request.GET.get("page"))
+    facets = facets_of(finder, {name: WHOLE_FACET_SIZE if name == whole else FACET_SIZE for name in LABELS})
+    kept = [pair for pair in here.pairs if pair[0] != "q"]
+    return {
+        "results": page,
+        "hits": Presenter(finder).hits(list(page.object_list)),
+        "panels": list(controls.facet_panels(facets, here, finder, whole)),
+        "bars": controls.year_bars(facets[-1], here),
+        "bar_height": controls.BAR_HEIGHT,
+        "undated": len(ordering) - sum(value.count for value in facets[-1].values),
+        "chips": controls.chips(here, finder),
+        "sorts": controls.sort_links(here, finder),
+        "names": _names_spelled(finder),
+        "kept": kept,
+        "unfiltered_url": here.without(*kept),
+        "search_query": here.query,
+    }
+
+
+def _record_identified(text: str, visit: Visit) -> str:
+    if not 0 < len(text) <= identifiers.MAX_IDENTIFIER or not text.isprintable():
+        return ""
+    spellings = [text, unicodedata.normalize("NFKC", text)]
+    if any(character.isdigit() for character in text):
+        fonds, dash, rest = spellings[1].partition("-")
+        spellings += [spellings[1].upper(), fonds.lower() + dash + rest.upper()]
+        with suppress(NotationError):
+            spellings.append(identifiers.repair(spellings[-1]))
+    for spelling in dict.fromkeys(spellings):
+        card = identifiers.find_card(spelling)
+        if card and access.is_public(card, visit.levels):
+            return permanent_url(card.identifier)
+    return ""
+
+
+def _names_spelled(finder: Finder) -> list[Any]:
+    """The people and agencies whose other spellings the search took in."""
+    survivors = {finder.visit.merges.survivor(pk) for item in finder.sought if item.pattern for pk in item.entry_ids}
+    entries = public_entries(survivors) if survivors else {}
+    return [entries[pk] for pk in sorted(entries)[:_MOST_NAMES_NOTED]]
+
+
+@require_safe
+def advanced(request: HttpRequest) -> HttpResponse:
+    error = None
+    try:
+        read_criteria(request.GET)
+        if "submit" in request.GET:
+            return HttpResponseRedirect(Address(request.GET).url)
+    except QueryError as problem:
+        error = problem
+    form = AdvancedForm(request.GET, find_public(Criteria(), Visit.of(request)))
+    return render(request, "archive/search/advanced.html", {"form": form, "error": error}, status=400 if error else 200)
+
+
+@require_safe
+def classes(request: HttpRequest) -> HttpResponse:
+    schemes = class_trees(find_public(Criteria(), Visit.of(request)))
+    return render(request, "archive/search/classes.html", {"schemes": schemes})
