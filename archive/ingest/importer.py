@@ -27,9 +27,12 @@ _STORED_PROBLEMS = 5_000
 def import_files(
     sources: Iterable[Source], options: Options, progress: Progress | None = None, run: Import | None = None
 ) -> Report:
-    """`progress` gets the rows written and the rows known so far. A `run` that was interrupted goes on."""
+    """`progress` gets the rows written and the rows known so far; in a dry run, the rows checked and 0.
+
+    A `run` that was interrupted goes on.
+    """
     if options.dry_run:
-        return _dry_run(sources, options)
+        return _dry_run(sources, options, progress)
     with named_lock(IMPORT_LOCK):
         recover_under_lock()
         flags = {name: getattr(options, name) for name in ("publish", "add_codes", "skip_bad", "user")}
@@ -67,11 +70,13 @@ def _vocabulary(options: Options) -> Vocabulary:
     return Vocabulary(add_codes=options.add_codes and allowed)
 
 
-def _plan(source: Source, options: Options, vocabulary: Vocabulary) -> Plan:
+def _plan(
+    source: Source, options: Options, vocabulary: Vocabulary, advance: Callable[[int], None] | None = None
+) -> Plan:
     planner, listed = Planner(source.name, options, vocabulary), len(vocabulary.added)
     plan, report = planner.plan, planner.report
     try:
-        planner.read(read_sheets(source.path, source.name) if source.path else source.sheets or [])
+        planner.read(read_sheets(source.path, source.name) if source.path else source.sheets or [], advance)
     except UnreadableFile as error:
         report.problems = [Problem(source.name, "", None, "", ERROR, str(error))]
         return _refused(plan)
@@ -99,7 +104,7 @@ def _refused(plan: Plan) -> Plan:
 
 def _write(plan: Plan, run: Import, options: Options, advance: Callable[[int], None]) -> None:
     report = plan.report
-    file = run.files.create(name=report.name, state=ImportFile.State.WRITING)
+    file = run.files.create(name=report.name, state=ImportFile.State.WRITING, additions={"fonds": sorted(plan.fonds)})
     try:
         if plan.creations or plan.updates:
             Writer(plan, file, options).write(advance)
@@ -119,12 +124,20 @@ def _write(plan: Plan, run: Import, options: Options, advance: Callable[[int], N
     file.save()
 
 
-def _dry_run(sources: Iterable[Source], options: Options) -> Report:
+def _dry_run(sources: Iterable[Source], options: Options, progress: Progress | None) -> Report:
     """Later files see the fonds, codes and records that earlier ones would have made."""
     report, vocabulary, linker = Report(), _vocabulary(options), Linker(create=False)
     made: dict[str, int] = {}
+    checked = 0
+
+    def advance(rows: int) -> None:
+        nonlocal checked
+        checked += rows
+        if progress:
+            progress(checked, 0)
+
     for source in sources:
-        plan, known = _plan(source, options, vocabulary), len(linker.new_names)
+        plan, known = _plan(source, options, vocabulary, advance), len(linker.new_names)
         for row in plan.creations + plan.updates:
             link_names((), row.names, vocabulary.place(row.address), linker)
         for row in plan.creations:

@@ -1,6 +1,6 @@
 """Checks a whole file against the catalogue and decides what each row does. It writes nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,7 +16,7 @@ from archive.ingest.reading import Sheet, UnreadableFile
 from archive.ingest.report import ERROR, MAX_LISTED_CHANGES, WARNING, FieldChange, FileReport, RowChange
 from archive.ingest.rights import Rights
 from archive.ingest.row import Cells, Row
-from archive.ingest.table import Table
+from archive.ingest.table import Table, hidden_sheet_warning
 from archive.ingest.vocabulary import Vocabulary
 from archive.loading import load_records
 from archive.models import Card, Kind, Review
@@ -35,6 +35,8 @@ class Plan:
     vocabulary: Vocabulary
     creations: list[Row] = field(default_factory=list)
     updates: list[Row] = field(default_factory=list)
+    # The codes of the fonds that its rows are about, good or bad: their staff may read its problems.
+    fonds: set[str] = field(default_factory=set)
 
 
 class Planner:
@@ -46,17 +48,25 @@ class Planner:
         self._gap_message = _("This required field is empty.")
         self._seen: dict[str | int, tuple[str, int]] = {}
 
-    def read(self, sheets: Iterable[Sheet]) -> Plan:
-        others, found = [], False
+    def read(self, sheets: Iterable[Sheet], advance: Callable[[int], None] | None = None) -> Plan:
+        """`advance` gets the size of each batch of rows that has been checked."""
+        others, found, has_hidden = [], False, False
         for sheet in sheets:
             table = Table(self.report.name, sheet, self.report.problems)
+            if sheet.hidden:
+                table.report(WARNING, None, None, hidden_sheet_warning())
+                has_hidden = True
             if table.header is None:
                 others += [] if table.is_blank else [table]
                 continue
             found = True
             for rows in batched(table.rows(), 500):
                 self._plan_rows(table, rows)
+                if advance:
+                    advance(len(rows))
             table.finish()
+        if not found and has_hidden:
+            raise UnreadableFile(_no_header() + " " + _("Hidden sheets are not read."))
         if not found:
             raise UnreadableFile(_no_header() if others else _("The file is empty."))
         for table in others:
@@ -77,6 +87,7 @@ class Planner:
                 self.report.rejected += 1
         self._match_generated([(cells, row) for cells, row in parsed if not (row.identifier or cells.failed)])
         for cells, row in parsed:
+            self.plan.fonds.add(row.address.fonds)
             self._decide(cells, row)
             self.report.rejected += cells.failed
 
@@ -92,7 +103,7 @@ class Planner:
             return None
         before = len(table.problems)
         text, where = table.cells(number, texts, shape_of(kind))
-        cells = Cells(table, number, kind, text, where, failed=len(table.problems) > before)
+        cells = Cells(table, number, kind, text, where, failed=any(p.level == ERROR for p in table.problems[before:]))
         cells.hints = hints if hints.shape == cells.shape else cells.hints
         if written := text.get("identifier"):
             with cells.reading("identifier"):

@@ -89,3 +89,8 @@ class Report:
             "problems": [{key: asdict(problem)[key] for key in keys} for problem in self.problems],
             "added_codes": list(dict.fromkeys(code for file in self.files for code in file.new_codes)),
         }
+
+
+def printable(text: str) -> str:
+    """A cell's control characters must not reach the terminal."""
+    return "".join(" " if character < " " or "\x7f" <= character <= "\x9f" else character for character in text)

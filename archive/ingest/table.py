@@ -10,15 +10,15 @@ from rapidfuzz import process
 
 from archive.fields import Shape
 from archive.ingest import headers
-from archive.ingest.reading import Sheet
+from archive.ingest.reading import FOOTER, FlaggedCell, Sheet
 from archive.ingest.report import ERROR, WARNING, Problem
 from codetables.notation.text import is_empty
 
-_FOOTER = re.compile(
-    r"(合\s*計|總\s*計|小\s*計|共計?\s*\d+|填表|製表|承辦|以下空白|說明\s*[:：]|備?註\s*\d*[:：.]|第\s*\d+\s*頁|資料來源|total\b)",
-    re.IGNORECASE,
-)
 _LISTED_ROWS = 8
+
+
+def hidden_sheet_warning() -> str:
+    return _("The sheet is hidden, so it was not read. Unhide it to import it.")
 
 
 def nearest(text: str, choices: list[str]) -> str:
@@ -34,6 +34,7 @@ class Table:
         self._rest = iter(sheet.rows)
         self._first = list(islice(self._rest, headers.SEARCHED_ROWS + 1))
         self._repeated: dict[tuple[int | None, str, str], list[int]] = defaultdict(list)
+        self._flags: dict[int, list[tuple[int, FlaggedCell]]] = {}
         self._indexes: dict[str, list[int]] = {}
         self.is_blank = not any(cell.strip() for row in self._first for cell in row)
         self.header = headers.find_header(self._first)
@@ -66,12 +67,16 @@ class Table:
             filled = [index for index, cell in enumerate(row) if cell]
             if not filled or raw == heading:
                 continue
-            if _is_footer(row, filled, essential):
+            if is_footer(row, filled, essential):
                 self.report(
                     WARNING, number, None, _("Skipped as a footer: “%(text)s”.") % {"text": row[filled[0]][:60]}
                 )
                 continue
             count += 1
+            if FlaggedCell in set(map(type, raw)):
+                self._flags[number] = [
+                    (i, cell) for i, cell in enumerate(raw) if isinstance(cell, FlaggedCell) and i in used
+                ]
             for index in filled:
                 if index not in used and len(unused[index]) < 3:
                     unused[index].append(row[index])
@@ -82,6 +87,8 @@ class Table:
     def cells(self, number: int, row: list[str], shape: Shape) -> tuple[dict[str, str], dict[str, int]]:
         """The row's text by field, and the column that each came from."""
         cells, where = {}, {}
+        for index, flagged in self._flags.pop(number, ()):
+            self.report(flagged.level, number, index, flagged.message)
         for key, indexes in self.columns[shape].items():
             index = indexes[0]
             for other in indexes[1:]:
@@ -143,12 +150,12 @@ class Table:
                 self.report(WARNING, number, None, message % {"stated": found[1], "found": count})
 
 
-def _is_footer(row: list[str], filled: list[int], essential: list[int]) -> bool:
+def is_footer(row: list[str], filled: list[int], essential: list[int]) -> bool:
     first = row[filled[0]]
     if len(filled) > 4 and first != row[filled[-1]]:
         return False
     texts = {row[index] for index in filled}
-    if _FOOTER.match(first) and (len(texts) == 1 or not any(row[index] for index in essential if index != filled[0])):
+    if FOOTER.match(first) and (len(texts) == 1 or not any(row[index] for index in essential if index != filled[0])):
         return len(texts) == 1 or filled[0] not in essential or len(first) < 6
     # A remark in the margin, or one merged across the table.
     in_margin = filled == [0] and 0 not in essential

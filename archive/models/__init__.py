@@ -5,6 +5,7 @@ from archive.models.file_item import FileItem
 from archive.models.files import Attachment, PageSpan, Scan, StoredFile, Upload, Video
 from archive.models.harvest import HarvestEvent, HarvestLevelNote, HarvestState, HarvestWatch
 from archive.models.hierarchy import Fonds, IdentifierScheme, Level, Series, Session, Sitting, Term
+from archive.models.import_upload import ImportUpload
 from archive.models.imports import Import, ImportChange, ImportFile
 from archive.models.job import Job
 from archive.models.legacy import LegacyItem, LegacyPath
@@ -32,6 +33,7 @@ __all__ = [
     "Import",
     "ImportChange",
     "ImportFile",
+    "ImportUpload",
     "IndexArray",
     "IndexBlock",
     "Job",

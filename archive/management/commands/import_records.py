@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from archive.ingest.importer import Options, Source, import_files
 from archive.ingest.readers import SUFFIXES
-from archive.ingest.report import Report
+from archive.ingest.report import Report, printable
 
 LISTED_PROBLEMS = 200
 
@@ -52,11 +52,11 @@ class Command(BaseCommand):
     def _print(self, report: Report) -> None:
         for file in report.files:
             for problem in file.problems[:LISTED_PROBLEMS]:
-                self.stdout.write(_printable(str(problem)))
+                self.stdout.write(printable(str(problem)))
             if (more := len(file.problems) - LISTED_PROBLEMS) > 0:
                 self.stdout.write(_("…and %(count)s more; --json lists them all.") % {"count": more})
             for code in file.new_codes:
-                self.stdout.write(_printable(_("New code: %(code)s") % {"code": code}))
+                self.stdout.write(printable(_("New code: %(code)s") % {"code": code}))
         counts = report.as_json() | {"problems": None}
         line = _("%(created)s created, %(updated)s updated, %(unchanged)s unchanged, %(rejected)s rejected.") % counts
         title = _("Import %(import)s") % counts if report.import_id else _("Dry run, nothing was changed")
@@ -77,8 +77,3 @@ def _files(path: Path) -> Iterator[Path]:
 def _is_spreadsheet(file: Path) -> bool:
     # Office programs and macOS leave lock and metadata files beside the real ones.
     return file.is_file() and file.suffix.lower() in SUFFIXES and not file.name.startswith((".", "~$"))
-
-
-def _printable(text: str) -> str:
-    """A cell's control characters must not reach the terminal."""
-    return "".join(" " if character < " " or "\x7f" <= character <= "\x9f" else character for character in text)

@@ -1,0 +1,1 @@
+"""Exports and code-table spreadsheets in the admin."""

@@ -1,0 +1,1 @@
+"""Code tables and classification schemes, to and from spreadsheets."""

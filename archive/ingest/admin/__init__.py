@@ -1,0 +1,1 @@
+"""Import in the admin: upload, dry run, confirm, history and undo."""
