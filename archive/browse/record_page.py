@@ -15,6 +15,7 @@ from archive.browse.rows import shortened
 from archive.browse.visit import Visit
 from archive.fields import Group, field_named, fields_of, shape_of
 from archive.models import Card, Kind, Segment, Tape
+from archive.names.public import public_families
 from archive.tree import Place
 from codetables.notation.timecodes import format_timecode
 
@@ -36,7 +37,7 @@ def record_context(request: HttpRequest, record: Any, card: Card | None) -> dict
     whole = record.heading(place, visit.book) or record.title
     heading = shortened(" ".join(whole.split()), LONGEST_HEADING)
     is_public = card is not None and access.is_public(card, visit.levels)
-    people = People(record, visit, None if is_public else _entries_with_a_page(record))
+    people = People(record, visit, None if is_public else _entries_with_a_page(record, visit))
     description = Description(record, place, visit.book, people, heading=heading)
     earlier, later = neighbours.beside(card, visit) if card else (None, None)
     return {
@@ -64,11 +65,9 @@ def record_context(request: HttpRequest, record: Any, card: Card | None) -> dict
     }
 
 
-def _entries_with_a_page(record: Any) -> set[int]:
+def _entries_with_a_page(record: Any, visit: Visit) -> set[int]:
     """Every entry that a public record names has a page; one named only by a hidden record has none."""
-    from archive.names.public import public_entries
-
-    return set(public_entries({name.entry_id for name in record.parts.names if name.entry_id}))
+    return set(public_families((name.entry_id for name in record.parts.names), visit.merges))
 
 
 def _segments(tape: Tape, people: People, visit: Visit) -> list[SegmentRow]:

@@ -12,22 +12,17 @@ from archive.browse.level_page import level_context
 from archive.browse.links import permanent_url
 from archive.browse.record_page import record_context
 from archive.browse.visit import Visit
+from archive.identifiers import find_card
 from archive.loading import load_records
-from archive.models import Card, Level, OldIdentifier, Record
+from archive.models import Card, Level, Record
 from archive.routing import find
 from archive.tree import Node
 
 
 @require_safe
 def record_by_identifier(request: HttpRequest, identifier: str) -> HttpResponse:
-    visit = Visit.of(request)
-    if "\0" in identifier:
-        raise Http404
-    card = Card.objects.filter(identifier=identifier).first()
-    if card is None:
-        renumbered = OldIdentifier.objects.filter(identifier=identifier).values("record_id")
-        card = Card.objects.filter(pk__in=renumbered).exclude(identifier="").first()
-    if card is None or not visit.viewer.sees(card, visit.levels):
+    visit, card = Visit.of(request), find_card(identifier)
+    if card is None or not card.identifier or not visit.viewer.sees(card, visit.levels):
         raise Http404
     if card.identifier == identifier:
         return _record_page(request, card)

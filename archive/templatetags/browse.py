@@ -67,3 +67,8 @@ def thousands(count: int) -> str:
 @register.filter
 def record_count(count: int) -> str:
     return _("1 record") if count == 1 else _("%(count)s records") % {"count": thousands(count)}
+
+
+@register.filter
+def level_tags(nodes: list[Node]) -> str:
+    return format_html_join("", '<li><a class="tag" href="{}">{}</a></li>', ((node.url, node.title) for node in nodes))

@@ -1,0 +1,113 @@
+"""Public pages as the catalogue grows, and a record's page against a bare Wagtail page. Nothing is cached."""
+
+import statistics
+from collections import defaultdict
+from pathlib import Path
+
+from django.conf import settings
+from django.test import Client, override_settings
+from wagtail.models import Page
+
+from archive.browse.links import permanent_url
+from archive.levels import home_page
+from archive.loading import load_records
+from archive.models import Card, Role
+from archive.tree import tree
+from tests.benchmarks.harness import REAL, catalogue, seconds, sized
+from tests.support.factories import make_case, make_file_item
+
+REPEATS = 21
+BARE_TEMPLATE = "<!doctype html><title>{{ page.title }}</title><h1>{{ page.title }}</h1>"
+
+
+def measure(figures):
+    as_the_catalogue_grows(figures)
+    against_a_bare_page(figures)
+
+
+def timings(addresses, repeats):
+    """Seconds by name. The pages take turns, so that a busy moment slows them all alike."""
+    client, spent = Client(headers={"host": "localhost"}), defaultdict(list)
+    for address in addresses.values():
+        assert client.get(address).status_code == 200, address
+    for _ in range(repeats):
+        for name, address in addresses.items():
+            spent[name].append(seconds(lambda address=address: client.get(address)))
+    return spent
+
+
+def middle_record(node):
+    cards = Card.objects.filter(level_id=node.id).order_by("position")
+    later = load_records(cards[cards.count() // 2 :][:50])
+    return next(record for record in later if record.parts.written(Role.MEMBER))
+
+
+def pages():
+    levels = tree()
+    session = levels.fonds("902").child("01").child("01OA")
+    record = middle_record(levels.fonds("901").child("01"))
+    person = next(name.entry_id for name in record.parts.names if name.role == Role.MEMBER)
+    return {
+        "Home page": "/",
+        "A fonds": "/902/",
+        "A term": "/902/01/",
+        "A session": session.url,
+        "A sitting": "/902/01/01OA/01/",
+        "A series": "/902/files/",
+        "A level with 13,000 children": "/901/01/",
+        "Its middle page": "/901/01/?page=130",
+        "Its last page": "/901/01/?page=260",
+        "A record by its permanent link": permanent_url(record.identifier),
+        "A record by its place": levels.url_of(record),
+        "A person": f"/names/{person}/",
+        "An API record": f"/api/v1/records/{record.identifier}/",
+    }
+
+
+def add_sitting_and_series():
+    """The made-up catalogues have neither."""
+    for number in range(1, 61):
+        make_case("902/01/01OA/01", volume=9, number=number)
+        make_file_item("902", identifier=f"BENCH{number:05d}")
+
+
+def as_the_catalogue_grows(figures):
+    small, large = (medians_at(sized(size)) for size in (50_000, 500_000))
+    for name in small:
+        detail = f"{large[name] * 1000:.1f} ms against {small[name] * 1000:.1f} ms"
+        figures.at_most(f"{name}, at ten times the records", large[name] / small[name], 1.5, detail)
+
+
+def medians_at(size):
+    with catalogue(size, writable=True):
+        add_sitting_and_series()
+        return {name: statistics.median(spent) for name, spent in timings(pages(), REPEATS).items()}
+
+
+def bare_page(depth):
+    """A stock Page that Wagtail's own routing reaches in as many steps."""
+    page, address = home_page(), "/"
+    while page.depth < depth:
+        page = page.add_child(instance=Page(title="Bare", slug="bare"))
+        address += "bare/"
+    return address
+
+
+def with_bare_template():
+    folder = Path(settings.DATA_DIR) / "templates"
+    (folder / "wagtailcore").mkdir(parents=True, exist_ok=True)
+    (folder / "wagtailcore" / "page.html").write_text(BARE_TEMPLATE)
+    engine, *others = settings.TEMPLATES
+    return override_settings(TEMPLATES=[engine | {"DIRS": [folder, *engine["DIRS"]]}, *others])
+
+
+def against_a_bare_page(figures):
+    with catalogue(REAL, writable=True), with_bare_template():
+        levels = tree()
+        record = middle_record(levels.fonds("900t").child("04").child("02OA"))
+        ours = {"permanent link": permanent_url(record.identifier), "place": levels.url_of(record)}
+        spent = timings({"bare": bare_page(record.depth), **ours}, 5 * REPEATS)
+    medians = {name: statistics.median(times) for name, times in spent.items()}
+    for name in ours:
+        detail = f"{medians[name] * 1000:.1f} ms against {medians['bare'] * 1000:.1f} ms"
+        figures.at_most(f"A record by its {name}, against a bare page", medians[name] / medians["bare"], 2, detail)
