@@ -1,0 +1,226 @@
+"""Takes scans and videos in, for `attach_media` and the admin's upload alike."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+from typing import Any, NamedTuple
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from archive.locks import write_lock
+from archive.media import conversion, ffmpeg, formats, images, store
+from archive.media.formats import MediaError
+from archive.media.matching import Matcher, PageTarget, TapeTarget, Unmatched
+from archive.media.report import ADDED, ERROR, REFUSED, REPLACED, UNCHANGED, UNMATCHED, WARNING, Problem, Report
+from archive.media.spans import Book
+from archive.models import Scan, StoredFile, Tape, Video
+from archive.models.files import Derivation
+from archive.sql import batched
+
+_CLUTTER = {"thumbs.db", "desktop.ini", "__macosx"}
+
+
+class Incoming(NamedTuple):
+    """`name` is for the report. `named` is the same with every folder above it, and is what gets matched."""
+
+    name: str
+    named: PurePath
+    path: Path
+
+
+@dataclass
+class Candidate:
+    file: Incoming
+    media_type: str
+    target: PageTarget | TapeTarget
+    held: Any = None
+    master: StoredFile | None = None
+    problem: Problem | None = None
+
+    @property
+    def slot(self) -> tuple[Any, ...]:
+        """A page has one master. A tape has one in each format."""
+        return self.target if isinstance(self.target, PageTarget) else (self.target.tape_id, self.media_type)
+
+    @property
+    def outcome(self) -> str:
+        if self.problem and self.problem.level == ERROR:
+            return REFUSED
+        if self.master is None:
+            return UNCHANGED
+        return REPLACED if self.held else ADDED
+
+
+def files_in(folder: Path, unreadable: Callable[[OSError], None]) -> Iterator[Incoming]:
+    folder = Path(os.path.abspath(folder))
+    for parent, folders, names in os.walk(folder, onerror=unreadable):
+        folders[:] = sorted(filter(is_wanted, folders))
+        for name in sorted(filter(is_wanted, names), key=preference):
+            path = Path(parent, name)
+            yield Incoming(legible(path.relative_to(folder)), PurePath(legible(path)), path)
+
+
+def is_wanted(name: str) -> bool:
+    return not name.startswith(".") and name.lower() not in _CLUTTER
+
+
+def preference(name: str) -> tuple[str, int]:
+    """Sorts by name, with the best format of each first."""
+    ranked = (*formats.SCAN_TYPES, *formats.VIDEO_TYPES, formats.claimed_type(name))
+    return os.path.splitext(name)[0], ranked.index(formats.claimed_type(name))
+
+
+def legible(path: PurePath) -> str:
+    """Discs written on old Windows machines have Big5 names."""
+    parts = []
+    for part in map(os.fsencode, path.parts):
+        try:
+            text = part.decode()
+        except UnicodeDecodeError:
+            text = part.decode("cp950", errors="replace")
+        parts.append("".join(character if character.isprintable() else "_" for character in text))
+    return str(PurePath(*parts))
+
+
+class Intake:
+    def __init__(self, *, user: Any = None, fonds_ids: frozenset[int] | None = None, replace: bool = False) -> None:
+        self.user, self.replace = user, replace
+        self.matcher = Matcher(fonds_ids)
+        self.report = Report()
+        self._books: set[Book] = set()
+        self._taken: set[tuple[Any, ...]] = set()
+
+    def take(self, files: Iterable[Incoming]) -> Report:
+        """Stores the masters and queues their conversion. A bad file is reported, and the rest go on."""
+        for batch in batched(files, conversion.SCANS_PER_JOB):
+            pending = [candidate for file in batch if (candidate := self._match(file))]
+            while pending:
+                # Files for the same page take turns, so that each is judged against what came before.
+                turn = {candidate.slot: candidate for candidate in reversed(pending)}
+                overtaken = self._take(list(turn.values())[::-1])
+                pending = overtaken + [candidate for candidate in pending if turn[candidate.slot] is not candidate]
+        self.report.books = sorted(self._books)
+        self.report.tape_ids = sorted(set(self.report.tape_ids))
+        return self.report
+
+    def refuse(self, name: str, error: Exception) -> None:
+        self.report.count(REFUSED, Problem(ERROR, name, conversion.problem_text(error)))
+
+    def _match(self, file: Incoming) -> Candidate | None:
+        try:
+            target = self.matcher.match(file.named)
+        except Unmatched as error:
+            self.report.count(UNMATCHED, Problem(WARNING, file.name, str(error)))
+            return None
+        if isinstance(target, PageTarget):
+            self._books.add(target.book)
+        else:
+            self.report.tape_ids.append(target.tape_id)
+        return Candidate(file, formats.claimed_type(file.named.name), target)
+
+    def _take(self, candidates: list[Candidate]) -> list[Candidate]:
+        """Returns those whose page or tape someone else changed meanwhile, to be judged again."""
+        held = _held_rows(candidates)
+        for candidate in candidates:
+            candidate.held, candidate.master, candidate.problem = held.get(candidate.slot), None, None
+        list(conversion.in_parallel(self._store, candidates))
+        with write_lock():
+            held, settled, overtaken = _held_rows(candidates), [], []
+            for candidate in candidates:
+                same = _master_id(held.get(candidate.slot)) == _master_id(candidate.held)
+                (settled if same else overtaken).append(candidate)
+            self._record(settled)
+        return overtaken
+
+    def _record(self, candidates: list[Candidate]) -> None:
+        masters = store.record_masters([candidate.master for candidate in candidates if candidate.master])
+        rows = [(self._row(candidate, masters), candidate.file.name, candidate.outcome) for candidate in candidates]
+        Scan.objects.bulk_create([row for row, *_file in rows if isinstance(row, Scan) and row.pk is None])
+        scans = [(row.pk, name, outcome) for row, name, outcome in rows if isinstance(row, Scan)]
+        queued = conversion.queue_scans([pk for pk, *_file in scans], self.user)
+        self.report.scans += scans
+        for row, name, outcome in rows:
+            if isinstance(row, Video):
+                queued.append(conversion.queue_tape(row.tape_id, PurePath(name).name, self.user))
+                self.report.videos.append((row.pk, name, outcome))
+        self.report.job_ids += [job.pk for job in queued]
+
+    def _store(self, candidate: Candidate) -> None:
+        """Sets `master` if the file is new and is now in the storage, or `problem` if it is not taken."""
+        path, media_type = candidate.file.path, candidate.media_type
+        is_scan = media_type in formats.SCAN_TYPES
+        try:
+            if not path.is_file():
+                raise MediaError(_("This is not an ordinary file."))
+            with path.open("rb") as file:
+                formats.check_size(path.stat().st_size, formats.MAX_SCAN_BYTES if is_scan else formats.MAX_VIDEO_BYTES)
+                formats.check_label(file.read(formats.HEAD_BYTES), media_type)
+                master = store.describe(file, candidate.file.named.name)
+                if candidate.held and candidate.held.master.sha256 == master.sha256:
+                    store.put_master(candidate.held.master, file)  # Only if the storage has lost it.
+                    if candidate.held.state == Derivation.FAILED:
+                        raise MediaError(candidate.held.problem)
+                    return
+                if candidate.held and not self._may_replace(candidate):
+                    return
+                (images.check_header if is_scan else ffmpeg.probe)(path, media_type)
+                if is_scan and candidate.held:  # A damaged file must not push out a sound one.
+                    images.derive_page(path, media_type)
+                store.put_master(master, file)
+                candidate.master = master
+        except (MediaError, OSError) as error:
+            candidate.problem = Problem(ERROR, candidate.file.name, conversion.problem_text(error))
+
+    def _may_replace(self, candidate: Candidate) -> bool:
+        held_type = candidate.held.master.media_type
+        if candidate.held.state == Derivation.FAILED:
+            return True
+        if (held_type, candidate.media_type) == (formats.TIFF, formats.JPEG):
+            message = _("The page has a TIFF master, from which its JPG is made, so this file is not needed.")
+            candidate.problem = Problem(WARNING, candidate.file.name, message)
+            return False
+        if held_type != candidate.media_type or (self.replace and candidate.slot not in self._taken):
+            return True
+        message = _("A different file, %(name)s, is already stored for this page or tape. It was not replaced.")
+        raise MediaError(message % {"name": candidate.held.master.original_name})
+
+    def _row(self, candidate: Candidate, masters: dict[str, StoredFile]) -> Scan | Video | None:
+        """Counts the file, and returns its row if that awaits conversion. A new scan is left unsaved."""
+        row, target = candidate.held, candidate.target
+        if isinstance(target, TapeTarget) and not Tape.objects.filter(pk=target.tape_id).exists():
+            candidate.problem = Problem(ERROR, candidate.file.name, _("The tape has just been deleted."))
+        self.report.count(candidate.outcome, candidate.problem)
+        if candidate.problem:
+            return None
+        if self.replace:
+            self._taken.add(candidate.slot)
+        if candidate.master is None:
+            return row if row.state == Derivation.WAITING else None
+        master = masters[candidate.master.sha256]
+        if row is not None:
+            type(row).objects.filter(pk=row.pk).update(master=master, state=Derivation.WAITING, problem="")
+            return row
+        if isinstance(target, TapeTarget):
+            return Video.objects.create(tape_id=target.tape_id, master=master)
+        return Scan(**target.book._asdict(), page=target.page, master=master)
+
+
+def _master_id(row: Scan | Video | None) -> int | None:
+    return row.master_id if row else None
+
+
+def _held_rows(candidates: list[Candidate]) -> dict[tuple[Any, ...], Scan | Video]:
+    pages: dict[Book, list[int]] = {}
+    for target in (candidate.target for candidate in candidates if isinstance(candidate.target, PageTarget)):
+        pages.setdefault(target.book, []).append(target.page)
+    wanted = Q(pk__in=[])
+    for book, numbers in pages.items():
+        wanted |= Q(**book._asdict(), page__in=numbers)
+    tape_ids = [candidate.target.tape_id for candidate in candidates if isinstance(candidate.target, TapeTarget)]
+    scans = Scan.objects.filter(wanted).select_related("master")
+    videos = Video.objects.filter(tape_id__in=tape_ids).select_related("master")
+    return {(Book.of(scan), scan.page): scan for scan in scans} | {
+        (video.tape_id, video.master.media_type): video for video in videos
+    }

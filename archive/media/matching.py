@@ -1,0 +1,119 @@
+"""Tells from a file's name which page or tape it is."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from archive.identifiers import TAPE_FONDS, find_card
+from archive.media import formats
+from archive.media.spans import CASE_KINDS, OLDER, Book, read_book
+from archive.models import Card, Case, Kind, PageSpan
+from archive.tree import tree
+
+KIND_FOLDERS = {"公報": Kind.GAZETTE.value, "議事錄": Kind.PROCEEDINGS.value}
+_FORMAT_FOLDERS = {"tif", "tiff", "jpg", "jpeg"}
+
+
+class Unmatched(Exception):
+    """The name fits no record, or more than one."""
+
+
+class PageTarget(NamedTuple):
+    book: Book
+    page: int
+
+
+class TapeTarget(NamedTuple):
+    tape_id: int
+
+
+def read_page_name(folders: Sequence[str], stem: str) -> tuple[str, int] | None:
+    """The book's name and the page, from `book/0009` or `book-0009`. `folders` run from the outermost."""
+    if re.fullmatch("[0-9]{1,5}", stem):
+        named = [name for name in folders if name not in KIND_FOLDERS and name.lower() not in _FORMAT_FOLDERS]
+        return (named[-1], int(stem)) if named else None
+    found = re.fullmatch("(.+)[-_]([0-9]{1,5})", stem)
+    return (found[1], int(found[2])) if found else None
+
+
+def tape_spellings(stem: str) -> list[str]:
+    """As written first. Real names have a zero for the O of `OA`, and `T` for `T0`."""
+    fonds, rest = re.fullmatch(r"(?s)(\d{3}[0-9A-Za-z]*-(?=\d{2,3}-))?(.*)", stem).groups("")  # type: ignore[union-attr]
+    rest = re.sub(r"(?<=-\d\d)0A", "OA", rest.upper())
+    short, long = (re.sub(r"-T[0O]?-(?=\d+$)", code, rest) for code in ("-T-", "-T0-"))
+    prefixes = [fonds.lower(), ""] if fonds == f"{TAPE_FONDS}-" else [fonds.lower()]
+    return list(dict.fromkeys([stem, *(prefix + name for prefix in prefixes for name in (rest, long, short))]))
+
+
+class Matcher:
+    """Records outside `fonds_ids` are treated as if they did not exist. None means every fonds."""
+
+    def __init__(self, fonds_ids: frozenset[int] | None = None) -> None:
+        self.codes = {node.id: node.code for node in tree().roots if fonds_ids is None or node.id in fonds_ids}
+        self._books = functools.lru_cache(maxsize=1024)(self._find_books)
+
+    def match(self, path: PurePath) -> PageTarget | TapeTarget:
+        *folders, stem = (unicodedata.normalize("NFKC", part).strip() for part in (*path.parent.parts, path.stem))
+        media_type = formats.claimed_type(path.name)
+        if media_type in formats.VIDEO_TYPES:
+            return self._tape(stem)
+        if media_type not in formats.SCAN_TYPES:
+            raise Unmatched(_("Only .tif, .jpg, .mpg, .wmv and .mp4 files are taken."))
+        if not (named := read_page_name(folders, stem)):
+            raise Unmatched(_("The name does not give a book and a page."))
+        return PageTarget(self._book(named[0], folders), named[1])
+
+    def _card(self, identifier: str, kind: str) -> Card | None:
+        card = find_card(identifier)
+        return card if card and card.kind == kind and card.fonds_id in self.codes else None
+
+    def _tape(self, stem: str) -> TapeTarget:
+        for spelling in tape_spellings(stem):
+            if card := self._card(spelling, Kind.TAPE):
+                return TapeTarget(card.pk)
+        raise Unmatched(_("No tape has the number %(number)s.") % {"number": stem})
+
+    def _book(self, name: str, folders: Sequence[str]) -> Book:
+        books = self._books(name)
+        if not books:
+            raise Unmatched(_("No book, scan number or file item is called %(name)s.") % {"name": name})
+        if folder := next((folder for folder in reversed(folders) if folder in KIND_FOLDERS), None):
+            books = [book for book in books if book.kind not in CASE_KINDS or book.kind == KIND_FOLDERS[folder]]
+            if not books:
+                raise Unmatched(
+                    _("No case of the type %(type)s is in the book %(name)s.") % {"type": folder, "name": name}
+                )
+        if len({book.fonds for book in books}) > 1:
+            books = [book for book in books if book.fonds in folders]
+            if len(books) != 1:
+                raise Unmatched(
+                    _("Several fonds use this scan number. Put the file in a folder named by its fonds code.")
+                )
+        if len(books) > 1:
+            raise Unmatched(
+                _("A gazette and proceedings share this book number. Put it in a folder named 公報 or 議事錄.")
+            )
+        return books[0]
+
+    def _find_books(self, name: str) -> list[Book]:
+        if card := self._card(name, Kind.FILE):
+            return [Book(self.codes[card.fonds_id], str(card.pk), Kind.FILE.value)]
+        book = read_book(name)
+        if book and (fonds := book.partition("-")[0]) in self.codes.values():
+            candidates = [Book(fonds, book, kind) for kind in CASE_KINDS]
+            if books := [candidate for candidate in candidates if _has_cases(candidate)]:
+                return books
+        older = PageSpan.objects.filter(book=name.upper(), kind=OLDER, fonds__in=self.codes.values())
+        return [Book(fonds, name.upper(), OLDER) for fonds in older.values_list("fonds", flat=True).distinct()]
+
+
+def _has_cases(book: Book) -> bool:
+    return (
+        Case.objects.filter(book=book.book, case_type=book.kind).exists()
+        or PageSpan.objects.filter(**book._asdict()).exists()
+    )

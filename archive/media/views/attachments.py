@@ -1,0 +1,67 @@
+import re
+from pathlib import PurePath
+
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from wagtail.models import Revision
+
+from archive.browse.visit import Visit
+from archive.media import formats, gate, images, store
+from archive.media.gate import Allowance, Protection
+from archive.media.responses import file_route, send_stored
+from archive.media.views.lookup import visible_card
+from archive.media.watermark import watermarked
+from archive.models import Attachment, Card, Record, StoredFile
+
+
+@file_route
+def download(request: HttpRequest, visit: Visit, pk: int, file_id: int) -> HttpResponseBase:
+    """Always a download, typed by its content from a short list, so that no upload runs as a page of this site."""
+    card, stored, title, protection = _find(visit, pk, file_id)
+    gate.authorise(visit.viewer, protection, Allowance.DOWNLOAD)
+    media_type = stored.media_type if stored.media_type in formats.SUFFIXES else formats.UNKNOWN
+    name = file_name(title or card.identifier or str(pk), stored)
+    return send_stored(request, stored.path, media_type, is_open=protection.is_open, download_as=name)
+
+
+@file_route
+def screen(request: HttpRequest, visit: Visit, pk: int, file_id: int) -> HttpResponseBase:
+    """An attached picture at screen size and watermarked, for those who may only view."""
+    _card, stored, _title, protection = _find(visit, pk, file_id)
+    gate.authorise(visit.viewer, protection, Allowance.VIEW)
+    if stored.media_type not in images.LOADERS:
+        raise Http404
+    try:
+        with store.local_copy(stored.path) as path:
+            made = images.at_screen_size(path, stored.media_type)
+    except (formats.MediaError, FileNotFoundError):
+        raise Http404 from None
+    return HttpResponse(images.jpeg(watermarked(made)), content_type=formats.JPEG)
+
+
+def file_name(title: str, stored: StoredFile) -> str:
+    """Only the suffix comes from the stored name, which may be that of the same file on a hidden record."""
+    suffix = PurePath(stored.original_name).suffix.lower()
+    suffix = formats.SUFFIXES.get(stored.media_type, "") if not re.fullmatch(r"\.\w{1,8}", suffix) else suffix
+    return title if title.lower().endswith(suffix) else title[:120] + suffix
+
+
+def _find(visit: Visit, pk: int, file_id: int) -> tuple[Card, StoredFile, str, Protection]:
+    card = visible_card(visit, pk)
+    title = Attachment.objects.filter(record_id=pk, file_id=file_id).values_list("title", flat=True).first()
+    rule = Record.objects.values_list("jpg_restriction", flat=True).get(pk=pk)
+    protection = gate.record_protection(card, rule, visit.levels)
+    if title is None and visit.viewer.is_staff(card.fonds_id):
+        title, protection = _title_in_revisions(pk, file_id), protection._replace(rule=None)
+    stored = StoredFile.objects.filter(pk=file_id).first()
+    if title is None or stored is None:
+        raise Http404
+    return card, stored, title, protection
+
+
+def _title_in_revisions(pk: int, file_id: int) -> str | None:
+    revisions = Revision.page_revisions.filter(object_id=str(pk)).order_by("-pk")
+    for attachments in revisions.values_list("content__attachments", flat=True):
+        for attachment in attachments or ():
+            if attachment.get("file") == file_id:
+                return attachment.get("title") or ""
+    return None

@@ -1,0 +1,37 @@
+"""Finds what an address names. Whatever the visitor may not see is a plain 404."""
+
+from typing import Any
+
+from django.http import Http404
+
+from archive.browse.visit import Visit
+from archive.loading import load_records
+from archive.media import gate
+from archive.media.gate import Allowance, Protection
+from archive.models import Card, Scan
+from archive.models.files import Derivation
+
+
+def visible_card(visit: Visit, pk: int) -> Card:
+    viewer, card = visit.viewer, Card.objects.filter(pk=pk).first()
+    if card is None or not viewer.sees(card, visit.levels):
+        raise Http404
+    return card
+
+
+def stored_record(card: Card) -> Any:
+    return load_records([card], parts=False, full_text=False)[0]
+
+
+def authorised_scan(
+    visit: Visit, pk: int, needed: Allowance, *, master: bool = False
+) -> tuple[Scan, Allowance, Protection]:
+    viewer, scan = visit.viewer, Scan.objects.select_related("master").filter(pk=pk).first()
+    if scan is None or not (master or scan.state == Derivation.READY):
+        raise Http404
+    protection = gate.page_protection(scan, visit.levels, master=master)
+    return scan, gate.authorise(viewer, protection, needed), protection
+
+
+def download_name(card: Card, suffix: str) -> str:
+    return f"{card.identifier or card.pk}{suffix}"

@@ -1,0 +1,48 @@
+"""Generated scans and a short tape for the demo, taken in as real ones are."""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+from archive.media import conversion, ffmpeg
+from archive.media.intake import Intake, files_in
+from archive.media.report import ERROR, findings
+from home.demo import drawing
+
+BOOK, FILE_ITEM = "999-01-01OA-01", "9990110071001"
+PAGES = {f"議事錄/{BOOK}": 24, f"公報/{BOOK}": 6, FILE_ITEM: 2}
+TAPES = ("999-02-01OA02-D3-1", "999-02-01OA02-D3-2", "999-02-01OA02-D5-1", "999-02-01OA02-T0-1")
+TAPE_SECONDS, SEGMENT_SECONDS = 60, 20
+
+
+def load() -> None:
+    with tempfile.TemporaryDirectory(prefix="yishi-") as name:
+        folder = Path(name)
+        _write_scans(folder)
+        _write_tapes(folder)
+        intake = Intake()
+        report = intake.take(files_in(folder, lambda error: intake.refuse(name, error)))
+    for job_id in report.job_ids:
+        conversion.run_now(job_id)
+    found = findings(report)
+    if found.counts["unmatched"] or found.waiting or any(problem.level == ERROR for problem in found.problems):
+        raise ValueError(f"The demo's files could not be taken in: {found.problems[:5]}")
+
+
+def _write_scans(folder: Path) -> None:
+    for book, count in PAGES.items():
+        (folder / book).mkdir(parents=True)
+        caption = Path(book).name + (" GAZETTE" if book.startswith("公報") else "")
+        for number in range(1, count + 1):
+            image = drawing.page(caption, number, seal=book == FILE_ITEM)
+            image.save(folder / book / f"{number:04d}.tif", compression="group4" if image.mode == "1" else "tiff_lzw")
+
+
+def _write_tapes(folder: Path) -> None:
+    first, *others = (folder / f"{number}.mpg" for number in TAPES)
+    frames = b"".join(drawing.frame(second, second // SEGMENT_SECONDS).tobytes() for second in range(TAPE_SECONDS))
+    source = ["-f", "rawvideo", "-pix_fmt", "rgb24", "-s", "{}x{}".format(*drawing.FRAME_SIZE), "-r", "1", "-i", "-"]
+    encoding = ["-r", "5", "-c:v", "mpeg2video", "-q:v", "4", "-f", "vob", f"file:{first}"]
+    subprocess.run([ffmpeg.executable(), "-loglevel", "error", *source, *encoding], input=frames, check=True)
+    for other in others:
+        other.write_bytes(first.read_bytes())
