@@ -33,16 +33,22 @@ def insert_rows(model: type[models.Model], attnames: Sequence[str], rows: Iterab
     """Inserts into the model's own table. Values are as a model instance would hold them."""
     by_attname = {column.attname: column for column in model._meta.local_concrete_fields}
     columns = [by_attname[attname] for attname in attnames]
-    prepared = _prepared(columns, rows)
+    insert_values(model._meta.db_table, [column.column or "" for column in columns], _prepared(columns, rows))
+
+
+def insert_values(table: str, columns: Sequence[str], rows: list[list[Any]]) -> None:
+    """Values are as the database takes them."""
+    if not rows:
+        return
     quote = connection.ops.quote_name
-    target = f"{quote(model._meta.db_table)} ({', '.join(quote(column.column or '') for column in columns)})"
+    target = f"{quote(table)} ({', '.join(map(quote, columns))})"
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             with connection.wrap_database_errors, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-                for row in prepared:
+                for row in rows:
                     copy.write_row(row)
         else:
-            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", prepared)
+            cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join(['%s'] * len(columns))})", rows)
 
 
 def insert_instances(model: type[models.Model], instances: Iterable[models.Model]) -> None:

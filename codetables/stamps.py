@@ -38,7 +38,7 @@ class Stamped(Generic[T]):
 
     def __call__(self) -> T:
         token, held = current_token(self.name), self._held
-        if held is None or token is None or held[0] != token:
+        if held is None or held[0] != token:
             held = self._held = (token, self._load())
         return held[1]
 

@@ -34,3 +34,7 @@ def _explained(error: Exception) -> str:
     except DatabaseError:
         pass
     return _("The database reported an error: %(error)s") % {"error": error}
+
+
+if __name__ == "__main__":
+    main()

@@ -1,6 +1,52 @@
-from home.settings.base import env
+import sys
+from urllib.parse import urlsplit
+
+from home.settings.base import ALLOWED_HOSTS, MIDDLEWARE, SITE_URL, env
+
+_site = urlsplit(SITE_URL)
+if _site.hostname and _site.hostname not in ALLOWED_HOSTS:
+    ALLOWED_HOSTS.append(_site.hostname)
+CSRF_TRUSTED_ORIGINS = [f"{_site.scheme}://{_site.netloc}"]
+
+if _site.scheme == "https":
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = env.int("YISHI_HSTS_SECONDS", default=31_536_000)
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+MIDDLEWARE.insert(1, "home.operations.headers.content_security_policy")
+
+if _bucket := env.str("YISHI_S3_BUCKET", default=""):
+    STORAGES = {
+        "default": {
+            "BACKEND": "storages.backends.s3.S3Storage",
+            "OPTIONS": {
+                "bucket_name": _bucket,
+                "endpoint_url": env.str("YISHI_S3_ENDPOINT", default=None),
+                "max_memory_size": 8 * 1024 * 1024,
+            },
+        },
+        "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+    }
 
 # Without a mail server, notifications are dropped instead of stalling the request that sends them.
 globals().update(env.email_url("YISHI_EMAIL_URL", default="dummymail://"))
 EMAIL_TIMEOUT = 5
 DEFAULT_FROM_EMAIL = env.str("YISHI_EMAIL_FROM", default="yishi@localhost")
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {
+        "console": {
+            "class": "logging.StreamHandler",
+            "formatter": "plain",
+            # With --json, standard output holds only the JSON.
+            "stream": "ext://sys.stderr" if "--json" in sys.argv else "ext://sys.stdout",
+        }
+    },
+    "root": {"handlers": ["console"], "level": env.str("YISHI_LOG_LEVEL", default="WARNING")},
+    "loggers": {"django": {"handlers": [], "level": "NOTSET"}},
+}

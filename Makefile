@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
+INPUTS := pyproject.toml requirements.lock $(shell find home/locale -name '*.po')
+
+.PHONY: install run test check bench lock
+
+install: .venv/installed-dev
+
+# ARGS passes options on, as in: make run ARGS="--port 8080"
+run: .venv/installed
+	$(BIN)/yishi serve --demo $(ARGS)
+
+test: install
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+check: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
+
+bench: install
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+# Pins the newest versions that pyproject.toml allows.
+lock:
+	rm -rf .venv
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip freeze --exclude-editable > requirements.lock
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: $(INPUTS) | $(BIN)/python
+	$(PIP) --editable .
+	touch $@
+
+.venv/installed-dev: $(INPUTS) | $(BIN)/python
+	$(PIP) --editable '.[dev]'
+	touch $@ .venv/installed

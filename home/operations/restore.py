@@ -1,0 +1,154 @@
+"""Brings a backup back, on either database and from any earlier release."""
+
+import hashlib
+import json
+import sqlite3
+import tempfile
+import uuid
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, nullcontext
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from django.conf import settings
+from django.contrib.contenttypes.models import ContentType
+from django.core.files import File
+from django.core.files.storage import default_storage
+from django.db import connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.utils.translation import gettext as _
+
+from home.installation import set_up
+from home.operations import tables
+from home.operations.backup import FORMAT, MANIFEST, BackupError, applied_migrations
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, NotImplementedError, RuntimeError)
+_HOLDINGS = ("archive_record", "authority_entry", "auth_user", "home_informationpage")
+
+
+def restore(source: Path, *, overwrite: bool = False) -> None:
+    """The database changes in one step, after the whole archive has been checked."""
+    if not overwrite and _holds_a_catalogue():
+        raise BackupError(_("This site already holds records or accounts. Add --force to replace them."))
+    manifest = checked_manifest(source)
+    wanted = {(app, name) for app, name in manifest["migrations"]}
+    with zipfile.ZipFile(source) as archive:
+        _restore_files(archive, manifest)
+        # The rows fit the schema of their own release; setup then migrates them to this one.
+        with _new_database() if _known(applied_migrations()) - wanted else nullcontext():
+            _migrate_to(wanted)
+            _restore_tables(archive, manifest)
+    ContentType.objects.clear_cache()
+    set_up()
+
+
+def checked_manifest(source: Path) -> dict[str, Any]:
+    if not source.is_file():
+        raise BackupError(_("There is no file “%(path)s”.") % {"path": source})
+    try:
+        with zipfile.ZipFile(source) as archive:
+            manifest = json.loads(archive.read(MANIFEST))
+            migrations = {(app, name) for app, name in manifest["migrations"]}
+            if manifest["format"] > FORMAT or _from_a_later_release(migrations):
+                message = _("This backup was made by a later release (%(release)s). Upgrade Yishi first.")
+                raise BackupError(message % manifest)
+            for name in {*manifest["checksums"], *(f"tables/{table}.jsonl" for table in manifest["tables"])}:
+                if ".." in PurePosixPath(name).parts or "//" in name:
+                    raise ValueError(name)
+                with archive.open(name) as member:
+                    if hashlib.file_digest(member, "sha256").hexdigest() != manifest["checksums"][name]:  # type: ignore[arg-type]
+                        raise ValueError(name)
+    except (*_DAMAGE, OSError) as error:
+        raise BackupError(
+            _("“%(path)s” is damaged or is not a backup: %(cause)s") % {"path": source, "cause": error}
+        ) from None
+    return manifest
+
+
+def _known(migrations: set[tuple[str, str]]) -> set[tuple[str, str]]:
+    return migrations & set(MigrationLoader(None).disk_migrations)
+
+
+def _from_a_later_release(migrations: set[tuple[str, str]]) -> bool:
+    loader = MigrationLoader(None)
+    replaced = {key for migration in loader.disk_migrations.values() for key in migration.replaces}
+    return any(app in loader.migrated_apps for app, _name in migrations - set(loader.disk_migrations) - replaced)
+
+
+def _holds_a_catalogue() -> bool:
+    with connection.cursor() as cursor:
+        for table in set(_HOLDINGS) & set(connection.introspection.table_names()):
+            cursor.execute(f"SELECT 1 FROM {table} LIMIT 1")
+            if cursor.fetchone():
+                return True
+    return False
+
+
+def _restore_files(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
+    for name, checksum in manifest["checksums"].items():
+        if (path := name.removeprefix("files/")) == name:
+            continue
+        if default_storage.exists(path):
+            with default_storage.open(path) as stored:
+                digest = hashlib.sha256()
+                for chunk in stored.chunks(1 << 20):
+                    digest.update(chunk)
+            if digest.hexdigest() == checksum:
+                continue
+            default_storage.delete(path)
+        with archive.open(name) as member:
+            content = File(member)
+            content.size = archive.getinfo(name).file_size
+            default_storage.save(path, content)
+
+
+@contextmanager
+def _new_database() -> Iterator[None]:
+    """An empty database, which takes the place of the present one only if the block succeeds."""
+    if connection.vendor == "postgresql":
+        with transaction.atomic(), connection.cursor() as cursor:
+            for table in [*connection.introspection.django_table_names(only_existing=True), "django_migrations"]:
+                cursor.execute(f"DROP TABLE IF EXISTS {connection.ops.quote_name(table)} CASCADE")
+            yield
+        return
+    present = connection.settings_dict["NAME"]
+    with tempfile.TemporaryDirectory(dir=settings.DATA_DIR) as folder:
+        connection.close()
+        connection.settings_dict["NAME"] = f"{folder}/restoring.sqlite3"
+        try:
+            yield
+            with closing(sqlite3.connect(present, timeout=60)) as target:
+                connection.connection.backup(target)
+        finally:
+            connection.close()
+            connection.settings_dict["NAME"] = present
+
+
+def _migrate_to(wanted: set[tuple[str, str]]) -> None:
+    def settle_constraints(action: str, *_details: Any) -> None:
+        # PostgreSQL cannot alter a table while an earlier migration's checks are pending in the same transaction.
+        if action == "apply_success" and connection.in_atomic_block:
+            connection.check_constraints()
+
+    executor = MigrationExecutor(connection, settle_constraints)
+    graph, applied = executor.loader.graph, executor.loader.applied_migrations
+    targets = [key for key in sorted(wanted) if key in graph.nodes and key not in applied]
+    if targets:
+        executor.migrate(targets, executor.migration_plan(targets, clean_start=False))
+
+
+def _restore_tables(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
+    decode = json.JSONDecoder(object_hook=tables.from_portable).decode
+    with connection.constraint_checks_disabled(), transaction.atomic():
+        tables.empty_all_tables()
+        for table, columns in manifest["tables"].items():
+            with archive.open(f"tables/{table}.jsonl") as lines:
+                tables.write_rows(table, columns, (decode(line.decode()) for line in lines))
+            if table in manifest["last_ids"]:
+                tables.set_last_id(table, manifest["last_ids"][table])
+        with connection.cursor() as cursor:  # No running process may trust what it holds in memory.
+            cursor.execute("UPDATE codetables_stamp SET token = %s", [uuid.uuid4().hex])
+        connection.check_constraints()
