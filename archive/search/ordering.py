@@ -3,20 +3,16 @@
 Each order has a numeric key. Where keys can tie, the database settles only the ties that reach into the page.
 """
 
-import base64
-import json
 from bisect import bisect_left
-from typing import Any
 
 import numpy as np
 from django.db.models import Q, QuerySet
-from django.utils.translation import gettext as _
 
 from archive.models import Card
 from archive.models.card import NEVER
+from archive.search import cursors
 from archive.search.batches import identifier_head
 from archive.search.finder import Finder
-from archive.search.query import QueryError
 from archive.search.storage import id_list
 
 _TIE_BREAKERS = {"meeting": "position", "identifier": "identifier"}
@@ -57,20 +53,17 @@ class Ordering:
 
     def cursor_of(self, card: Card) -> str:
         mark = getattr(card, self._column) if self._column else int(self._keys[self._ids == card.pk][0])
-        return base64.urlsafe_b64encode(json.dumps([self._sort, mark, card.pk]).encode()).decode().rstrip("=")
+        return cursors.write(self._sort, mark, card.pk)
 
-    def _read_cursor(self, cursor: str) -> tuple[Any, str, int]:
-        try:
-            sort, mark, record_id = json.loads(base64.urlsafe_b64decode(cursor[:2000] + "=="))
-            if sort != self._sort or type(mark) is not (str if self._column else int) or "\0" in str(mark):
-                raise ValueError("another search's cursor")
-            record_id = int(np.int32(record_id))
-            head = identifier_head(str(mark))
-            if self._sort == "meeting":
-                return bisect_left(self._level_ranks()[0], mark.partition("!")[0]), mark, record_id
-            return (head, mark, record_id) if self._column else (np.int64(mark), "", record_id)
-        except (ValueError, TypeError, OverflowError, RecursionError):
-            raise QueryError(_("This cursor does not belong to this search. Start again without it.")) from None
+    def _read_cursor(self, cursor: str) -> tuple[int, str, int]:
+        """The key, tie-breaker and id of the last record sent."""
+        if not self._column:
+            key, record_id = cursors.read(cursor, self._sort, int)
+            return key, "", record_id
+        text, record_id = cursors.read(cursor, self._sort, str)
+        if self._sort == "identifier":
+            return identifier_head(text), text, record_id
+        return bisect_left(self._level_ranks()[0], text.partition("!")[0]), text, record_id
 
     def _read(self, chosen: np.ndarray, cards: QuerySet[Card], page: slice) -> list[Card]:
         if not len(chosen):

@@ -1,6 +1,6 @@
 import os
 
-WAGTAILSEARCH_BACKENDS = {"default": {"BACKEND": "wagtail.search.backends.database", "AUTO_UPDATE": False}}
+WAGTAILSEARCH_BACKENDS = {"default": {"BACKEND": "archive.search.backend", "AUTO_UPDATE": False}}
 
 # The index uses NumPy but no linear algebra, whose library would start a thread for each core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from archive.exchange.api.root import api
+
+urlpatterns = [path("api/v1/", api.urls)]

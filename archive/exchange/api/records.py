@@ -1,0 +1,86 @@
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponsePermanentRedirect
+from ninja import Router
+
+from archive import access
+from archive.browse.visit import Visit
+from archive.exchange.api import schemas
+from archive.exchange.api.describing import Describer, record_api_path
+from archive.exchange.api.paging import MOST_ITEMS, Cursor, Limit, facet_value, next_url
+from archive.identifiers import find_card
+from archive.loading import load_records
+from archive.models import Kind
+from archive.search.criteria import SORTS, TEXT_PARAMETERS, read_criteria
+from archive.search.facets import LABELS, facets_of
+from archive.search.hits import Presenter
+from archive.search.ordering import Ordering
+from archive.search.service import find_public
+
+router = Router(tags=["records"])
+FACET_SIZE = 50
+FILTERS = {
+    "type": f"{', '.join(Kind.values)}.",
+    "level": "The id of a fonds, term, session, sitting or series.",
+    "fonds": "A fonds code, such as 003.",
+    "term": "A term, such as 09.",
+    "session": "A session, such as 03OA.",
+    "sitting": "A sitting, such as 05.",
+    "interpellation": "A tape's interpellation code, such as D1.",
+    "class": "The id of a class; those under it count too.",
+    "person": "The id of an authority entry. A record must name every one given.",
+    "agency": "The id of an authority entry. A record must name every one given.",
+    "tag": "A whole subject. A record must have every one given.",
+    "year": "The year of the record's first date.",
+}
+
+
+def _search_parameters() -> list[dict[str, Any]]:
+    """The search page reads these, so they are only described here."""
+    text: dict[str, Any] = {"type": "string"}
+    described = [("q", 'Words, "phrases", OR and a leading minus.', text)]
+    described += [(name, "As `q`, within one field.", text) for name in TEXT_PARAMETERS if name != "q"]
+    described += [(name, words, {"type": "array", "items": text}) for name, words in FILTERS.items()]
+    described += [(name, "A whole or partial date, such as 1991-04.", text) for name in ("from", "to")]
+    described += [("sort", "By default relevance, or meeting without words.", {**text, "enum": list(SORTS)})]
+    return [{"in": "query", "name": name, "description": words, "schema": schema} for name, words, schema in described]
+
+
+@router.get(
+    "/records/",
+    response={200: schemas.RecordPage, 400: schemas.Problem},
+    operation_id="search_records",
+    openapi_extra={"parameters": _search_parameters()},
+)
+def search_records(request: HttpRequest, limit: Limit = 20, cursor: Cursor = "") -> Any:
+    visit, limit = Visit(None), min(limit, MOST_ITEMS)
+    finder = find_public(read_criteria(request.GET), visit)
+    ordering = Ordering(finder, access.public_cards(visit.levels))
+    cards = ordering.after(cursor, limit + 1) if cursor else ordering[: limit + 1]
+    records = load_records(cards[:limit], full_text=False) if cards[:limit] else []
+    describer, presenter = Describer(records, visit), Presenter(finder)
+    return {
+        "count": len(ordering),
+        "items": [describer.summary(record, presenter.best_segment(record)) for record in records],
+        "next": next_url(request, ordering.cursor_of(cards[limit - 1])) if 0 < limit < len(cards) else None,
+        "facets": {
+            facet.name: [facet_value(facet.parameter, *value) for value in facet.values]
+            for facet in facets_of(finder, dict.fromkeys(LABELS, FACET_SIZE))
+        },
+    }
+
+
+@router.get(
+    "/records/{path:identifier}/", response={200: schemas.Record, 404: schemas.Problem}, operation_id="get_record"
+)
+def get_record(request: HttpRequest, identifier: str) -> Any:
+    """A former identifier redirects to the present one."""
+    visit, card = Visit(None), find_card(identifier)
+    if card is None or not access.is_public(card, visit.levels):
+        raise Http404
+    if card.identifier != identifier:
+        return HttpResponsePermanentRedirect(record_api_path(card.identifier))
+    records = load_records([card])
+    if not records:
+        raise Http404
+    return Describer(records, visit).whole(records[0])
