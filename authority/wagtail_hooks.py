@@ -24,6 +24,7 @@ class UnmergeFormatter(LogFormatter):
 
 
 @hooks.register("register_log_actions")
-def register_merge_actions(actions: Any) -> None:
+def register_authority_actions(actions: Any) -> None:
     actions.register_action("yishi.merge")(MergeFormatter)
     actions.register_action("yishi.unmerge")(UnmergeFormatter)
+    actions.register_action("yishi.baseline", _("First version"), _("Kept as it was before its first edit"))

@@ -72,4 +72,6 @@ def all_public_entries(query: str = "", *, having: Q | None = None) -> QuerySet[
     for condition in (bears_name(query) if query.strip() else None, having):
         if condition is not None:
             entries = entries.filter(condition | Q(pk__in=survivors_of(condition)))
-    return entries.filter(Q(pk__in=survivors_of(Q())) | shown, merged_into=None).order_by("key", "pk")
+    # Negated, or SQLite reads the index of merges and sorts every entry before it can give the first page.
+    survivors = entries.exclude(merged_into__isnull=False)
+    return survivors.filter(Q(pk__in=survivors_of(Q())) | shown).order_by("key", "pk")

@@ -1,7 +1,7 @@
 """Changes which entry a name on a record links to: splitting an entry, and settling unlinked names.
 
-The name as written never changes. The link changes in every revision too, or publishing a pending edit or
-restoring an old draft would bring the old one back.
+The name as written never changes. The link changes in every revision too, or publishing a pending edit,
+restoring an old draft or undoing an import would bring the old one back.
 """
 
 from collections.abc import Callable, Iterable
@@ -15,7 +15,7 @@ from wagtail.models import Page, Revision
 from archive import cards
 from archive.history import log_in_bulk
 from archive.locks import write_lock
-from archive.models import NameUse
+from archive.models import ImportChange, NameUse
 from archive.sql import batched
 from authority.linking import Link
 from authority.merging import AuthorityError, declare_distinct, get_entry
@@ -82,6 +82,7 @@ def _relink(record_ids: list[int], rule: Rule, user: Any, data: dict[str, Any], 
         with write_lock():
             changed = _relink_rows(ids, rule)
             _relink_revisions(ids, rule)
+            _relink_undo_journal(ids, rule)
             log_in_bulk(
                 Page.objects.filter(pk__in=changed).only("title", "content_type_id"), "yishi.relink", user, data
             )
@@ -113,3 +114,11 @@ def _relink_revisions(record_ids: Iterable[int], rule: Rule) -> None:
             content = Revision.objects.values_list("content", flat=True).get(pk=pk)
             content["name_uses"] = [use | rule(use) for use in content["name_uses"]]
             Revision.objects.filter(pk=pk).update(content=content)
+
+
+def _relink_undo_journal(record_ids: list[int], rule: Rule) -> None:
+    for change in ImportChange.objects.filter(record_id__in=record_ids, before__isnull=False):
+        content = change.before["content"] if change.before else {}
+        if any(rule(use) for use in content.get("name_uses", ())):
+            content["name_uses"] = [use | rule(use) for use in content["name_uses"]]
+            change.save(update_fields=["before"])

@@ -1,6 +1,6 @@
 """The queue of names that linking would not guess."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Count, Min, QuerySet
@@ -11,9 +11,9 @@ from archive.names.relinking import Progress, link_written
 from archive.names.uses import uses_on
 from archive.naming import setting_of, usual_kind
 from archive.tree import Node, Tree
-from authority.linking import Link, Linker, Setting
-from authority.models import DismissedName, Entry, TermServed
-from authority.reading import read_name
+from authority.linking import Linker, Setting
+from authority.models import DismissedName, Entry, EntryKind, TermServed
+from authority.reading import Reading, read_name
 from authority.resolving import merges
 
 
@@ -26,7 +26,9 @@ class Unlinked:
     setting: Setting
     kind: str
     records: int
-    candidates: list[Any] = field(default_factory=list)
+    # One of its uses, by which an address can name it.
+    use_id: int
+    dismissed: bool
 
     def cards(self, visible: QuerySet[Card]) -> QuerySet[Card]:
         uses = NameUse.objects.filter(entry=None, written=self.written).order_by()
@@ -34,39 +36,39 @@ class Unlinked:
         return visible.filter(pk__in=uses.values("record_id"), fonds_id=self.level.lineage[0].id, term_id=term_id)
 
     @property
-    def likely_name(self) -> str:
-        reading = read_name(self.written, usually_agency=self.kind == "agency")
-        return reading.person or self.written
+    def reading(self) -> Reading:
+        return read_name(self.written, usually_agency=self.kind == EntryKind.AGENCY)
 
 
-def unlinked_names(
-    visible: QuerySet[Card], levels: Tree, *, dismissed: bool = False, written: str | None = None
-) -> list[Unlinked]:
-    """Most used first. With `dismissed`, those declared to be no name instead of the rest."""
-    uses = uses_on(visible).filter(entry=None)
-    uses = uses if written is None else uses.filter(written=written)
+def unlinked_names(visible: QuerySet[Card], levels: Tree, **only: Any) -> list[Unlinked]:
+    """Most used first. `only` filters the uses."""
+    uses = uses_on(visible).filter(entry=None, **only)
     places = uses.values_list("written", "record__card__fonds_id", "record__card__term_id")
+    groups = places.annotate(first=Min("role"), count=Count("record", distinct=True), use=Min("pk"))
     no_names = set(DismissedName.objects.values_list("council", "written"))
     queue = []
-    for text, fonds_id, term_id, role, count in places.annotate(first=Min("role"), n=Count("record", distinct=True)):
+    for text, fonds_id, term_id, role, count, use_id in groups:
         place = levels.place(term_id or fonds_id)
-        if ((place.fonds.council, text) in no_names) == dismissed:
-            queue.append(Unlinked(text, place.level, setting_of(place), usual_kind(role), count))
+        dismissed = (place.fonds.council, text) in no_names
+        queue.append(Unlinked(text, place.level, setting_of(place), usual_kind(role), count, use_id, dismissed))
     return sorted(queue, key=lambda name: (-name.records, name.written, name.level.position))
 
 
-def settle(
-    name: Unlinked, entry_id: int, visible: QuerySet[Card], *, user: Any = None, progress: Progress | None = None
-) -> int:
-    ids = list(name.cards(visible).values_list("pk", flat=True))
-    return link_written(name.written, Link(entry_id), ids, user=user, progress=progress)
+def unlinked_name(use_id: int, visible: QuerySet[Card], levels: Tree) -> Unlinked | None:
+    """The name that one use belongs to, if it is still unlinked."""
+    for use in unlinked_names(visible, levels, pk=use_id):
+        return next(
+            (name for name in unlinked_names(visible, levels, written=use.written) if name.level is use.level), None
+        )
+    return None
 
 
 def settle_the_clear(
     visible: QuerySet[Card], levels: Tree, *, user: Any = None, progress: Progress | None = None
 ) -> int:
     """Links the names that have come to fit one entry, as they do after a roster is loaded."""
-    queue, linker, linked = unlinked_names(visible, levels), Linker(), 0
+    queue = [name for name in unlinked_names(visible, levels) if not name.dismissed]
+    linker, linked = Linker(), 0
     for done, name in enumerate(queue, start=1):
         link = linker.link(name.written, name.kind, name.setting)
         if link.entry_id:

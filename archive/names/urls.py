@@ -1,3 +1,9 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from archive.names.pages.entry import entry_page
+from archive.names.pages.index import index_page
+
+urlpatterns = [
+    path("names/", index_page, name="names"),
+    path("names/<int:pk>/", entry_page, name="name"),
+]

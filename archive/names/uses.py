@@ -10,6 +10,7 @@ from typing import Any
 from django.db.models import Case, Count, Exists, OuterRef, Q, QuerySet, Value, When
 
 from archive.models import Card, NameUse
+from authority.models import EntryKind
 from authority.resolving import Merges
 
 
@@ -45,18 +46,28 @@ def record_counts(cards: QuerySet[Card], entry_ids: Iterable[int], known: Merges
     return {pk: counts[family[0]] for pk, family in families.items()}
 
 
-def count_by_survivor(uses: QuerySet[NameUse], known: Merges, column: str = "entry_id") -> Counter[int]:
+def count_by_survivor(uses: QuerySet[NameUse], known: Merges) -> Counter[int]:
     counts: Counter[int] = Counter()
     present = defaultdict(list)
     records = Count("record_id", distinct=True)
-    rows: Any = uses.filter(**{f"{column}__isnull": False}).values_list(column)
+    rows: Any = uses.filter(entry_id__isnull=False).values_list("entry_id")
     for entry_id, count in rows.annotate(records=records):
         counts[known.survivor(entry_id)] = count
         present[known.survivor(entry_id)].append(entry_id)
     if several := {survivor: members for survivor, members in present.items() if len(members) > 1}:
-        cases = [When(**{f"{column}__in": members}, then=Value(pk)) for pk, members in several.items()]
-        merged = uses.filter(**{f"{column}__in": [member for members in several.values() for member in members]})
+        cases = [When(entry_id__in=members, then=Value(pk)) for pk, members in several.items()]
+        merged = uses.filter(entry_id__in=[member for members in several.values() for member in members])
         rows = merged.annotate(survivor=Case(*cases)).values_list("survivor")
         for survivor, count in rows.annotate(records=records):
             counts[survivor] = count
     return counts
+
+
+def count_agencies(uses: QuerySet[NameUse], known: Merges) -> Counter[int]:
+    """By survivor, whether named outright or as an official's agency."""
+    rows = uses.filter(Q(entry__kind=EntryKind.AGENCY) | Q(agency_id__isnull=False))
+    pairs = {
+        (known.survivor(agency or entry), record)
+        for agency, entry, record in rows.values_list("agency", "entry", "record")
+    }
+    return Counter(survivor for survivor, _record in pairs)

@@ -13,6 +13,7 @@ from wagtail.models import Orderable
 from authority.keys import name_key
 from authority.models.checks import is_before, respell, stored_date, stored_name
 from authority.models.entry import Entry
+from codetables.notation.dates import PartialDate
 from codetables.notation.meetings import parse_fonds, parse_term
 
 # The form of each register's identifiers, and the address that they follow.
@@ -81,6 +82,11 @@ class Post(Orderable):
 
     def __str__(self) -> str:
         return f"{self.agency} {self.title}".strip()
+
+    @property
+    def period(self) -> str:
+        ends = [PartialDate.from_stored(text).iso if text else "" for text in (self.start, self.end)]
+        return " – ".join(ends).strip() if any(ends) else ""
 
     def clean(self) -> None:
         respell(self, start=stored_date, end=stored_date)

@@ -74,7 +74,9 @@ class Entry(RevisionMixin, ClusterableModel):
             before = stored._as_others_know_it() if stored else None
             if stored:
                 # An entry made by linking has no revision, and its history must start with what it was.
-                self.latest_revision = stored.latest_revision or stored.save_revision(clean=False)
+                self.latest_revision = stored.latest_revision or stored.save_revision(
+                    log_action="yishi.baseline", clean=False
+                )
                 # Only merging changes this: not a form left open, and not an old revision.
                 self.merged_into_id = stored.merged_into_id
             super().save(*args, **kwargs)

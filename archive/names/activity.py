@@ -1,0 +1,90 @@
+"""What one person's or agency's records add up to."""
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django.db.models import Count, QuerySet
+
+from archive.loading import load_records
+from archive.models import Card, Kind, NameUse, RecordTag, Role, Segment
+from archive.names import uses
+from archive.tree import Node, Tree
+from authority.resolving import Merges
+
+SIGNERS = (Role.MEMBER, Role.COSIGNER)
+MOST_LISTED = 10
+
+
+class Speech(NamedTuple):
+    """`number` counts a tape's segments from 1."""
+
+    number: int
+    segment: Segment
+
+
+@dataclass
+class Activity:
+    """`visible` is the records that the reader may see; nothing here counts any other."""
+
+    family: list[int]
+    visible: QuerySet[Card]
+
+    def cards(self, role: str = "") -> QuerySet[Card]:
+        return uses.cards_naming(self.visible, self.family, [role] if role else ())
+
+    @cached_property
+    def _groups(self) -> list[dict[str, Any]]:
+        columns = ("year", "fonds_id", "term_id", "classification_id", "kind")
+        return list(self.cards().values(*columns).annotate(count=Count("pk")))
+
+    def by(self, column: str) -> Counter[Any]:
+        counts: Counter[Any] = Counter()
+        for group in self._groups:
+            counts[group[column]] += group["count"]
+        del counts[0]
+        return counts
+
+    @property
+    def total(self) -> int:
+        return self.by("kind").total()
+
+    def levels(self, levels: Tree) -> list[tuple[Node, int]]:
+        """By term, or by fonds for records outside any term."""
+        counts: Counter[Node] = Counter()
+        for group in self._groups:
+            counts[levels.nodes[group["term_id"] or group["fonds_id"]]] += group["count"]
+        return sorted(counts.items(), key=lambda item: item[0].position)
+
+    def roles(self) -> dict[str, int]:
+        counts = dict(self._uses().values_list("role").annotate(count=Count("record_id", distinct=True)))
+        return {role: counts[role] for role in Role.values if role in counts}
+
+    def spellings(self) -> list[tuple[str, int]]:
+        """The name as records write it, commonest first."""
+        own = uses.uses_on(self.visible).filter(entry_id__in=self.family).values_list("written")
+        return list(own.annotate(count=Count("record_id", distinct=True)).order_by("-count", "written"))
+
+    def tags(self) -> list[tuple[str, int]]:
+        tagged = RecordTag.objects.filter(content_object_id__in=self.cards().values("pk")).values_list("tag__name")
+        return list(tagged.annotate(count=Count("pk")).order_by("-count", "tag__name")[:MOST_LISTED])
+
+    def cosigners(self, known: Merges) -> list[tuple[int, int]]:
+        """Survivors, with the number of cases signed together."""
+        signed = uses.cards_naming(self.visible, self.family, SIGNERS).exclude(kind=Kind.TAPE)
+        others = NameUse.objects.filter(record_id__in=signed.values("pk"), role__in=SIGNERS).order_by()
+        counts = uses.count_by_survivor(others.exclude(entry_id__in=self.family), known)
+        return sorted(counts.items(), key=lambda item: (-item[1], item[0]))[:MOST_LISTED]
+
+    def speeches(self, tapes: list[Card]) -> dict[int, list[Speech]]:
+        """Segments hold names as written, and the tape's own 議員 rows say whose they are."""
+        found = {}
+        for tape in load_records(tapes) if tapes else ():
+            mine = {n.written for n in tape.parts.names if n.role == Role.MEMBER and n.entry_id in self.family}
+            numbered = enumerate(tape.segment_list, start=1)
+            found[tape.pk] = [Speech(number, segment) for number, segment in numbered if mine & set(segment.members)]
+        return found
+
+    def _uses(self) -> QuerySet[NameUse]:
+        return uses.uses_on(self.visible).filter(uses.naming(self.family))
