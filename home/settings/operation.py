@@ -17,19 +17,6 @@ if _site.scheme == "https":
 
 MIDDLEWARE.insert(1, "home.operations.headers.content_security_policy")
 
-if _bucket := env.str("YISHI_S3_BUCKET", default=""):
-    STORAGES = {
-        "default": {
-            "BACKEND": "storages.backends.s3.S3Storage",
-            "OPTIONS": {
-                "bucket_name": _bucket,
-                "endpoint_url": env.str("YISHI_S3_ENDPOINT", default=None),
-                "max_memory_size": 8 * 1024 * 1024,
-            },
-        },
-        "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
-    }
-
 # Without a mail server, notifications are dropped instead of stalling the request that sends them.
 globals().update(env.email_url("YISHI_EMAIL_URL", default="dummymail://"))
 EMAIL_TIMEOUT = 5
