@@ -1,0 +1,1 @@
+import archive.editing.entry.hooks  # noqa: F401

@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.module_loading import import_string
 from django.utils.translation import gettext_lazy as _
 from wagtail.models import Page, Revision
+from wagtail.utils.decorators import cached_classmethod
 
 from archive.locks import write_lock
 
@@ -24,6 +25,15 @@ class CataloguePage(Page):
 
     class Meta:
         abstract = True
+
+    @cached_classmethod
+    def get_edit_handler(cls) -> Any:
+        return import_string("archive.editing.entry.panels.edit_handler_for")(cls)
+
+    def _update_descendant_url_paths(self, old_url_path: str, new_url_path: str) -> None:
+        # Wagtail's query for descendants reads every page on SQLite.
+        if self.numchild:
+            super()._update_descendant_url_paths(old_url_path, new_url_path)
 
     def clean(self) -> None:
         super().clean()

@@ -69,7 +69,6 @@ class Case(Record):
     source_url = line_column(_("link to the original database"))
 
     parent_page_types = ["archive.Term", "archive.Session", "archive.Sitting"]
-    content_panels = ["case_type", "volume", "number", "summary"]
 
     class Meta:
         verbose_name = _("case")

@@ -33,7 +33,6 @@ class FileItem(Record):
     condition = code_column(_("condition"), Table.PAPER_CONDITION)
 
     parent_page_types = ["archive.Series"]
-    content_panels = ["identifier", "summary"]
 
     class Meta:
         verbose_name = _("file item")

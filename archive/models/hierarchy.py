@@ -25,7 +25,6 @@ class Level(CataloguePage):
 
     is_creatable = False
     kept_across_revisions = ("awaits_first_record",)
-    content_panels = ["code", "title", "description", "opens_on", "closes_on"]
 
     read_code: ClassVar[Callable[[str], str]] = staticmethod(str.strip)
     name_of_code: ClassVar[Callable[[str], str]] = staticmethod(str)

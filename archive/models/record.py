@@ -187,13 +187,17 @@ class Record(CataloguePage):
 
     @classmethod
     def from_serializable_data(cls, data: dict[str, Any], check_fks: bool = True, strict_fks: bool = False) -> Any:
-        """An old revision still opens after a code, class or entry that only it used was deleted."""
+        """An old revision still opens after a code, class, entry, tag or file that only it used was deleted."""
         record = super().from_serializable_data(data, check_fks=False)
         book = codebook()
         known = {Code: book.codes, Classification: book.classes}
         for column in cls._meta.concrete_fields:
             if column.related_model in known and getattr(record, column.attname) not in known[column.related_model]:
                 setattr(record, column.attname, None)
+            elif column.name.endswith("_ids"):
+                setattr(record, column.name, [pk for pk in getattr(record, column.name) if pk in book.codes])
+        record.tagged_items = _still_pointing(record.tagged_items.all(), "tag")
+        record.attachments = _still_pointing(record.attachments.all(), "file")
         uses = list(record.name_uses.all())
         linked = {entry_id for use in uses for entry_id in (use.entry_id, use.agency_id) if entry_id}
         gone = linked - set(Entry.objects.filter(pk__in=linked).values_list("pk", flat=True))
@@ -202,6 +206,14 @@ class Record(CataloguePage):
             use.agency_id = None if use.agency_id in gone else use.agency_id
         record.live_revision_id = Page.objects.filter(pk=data["pk"]).values_list("live_revision_id", flat=True).first()
         return record
+
+
+def _still_pointing(rows: Any, relation: str) -> list[Any]:
+    """The child rows whose target still exists."""
+    targets = [getattr(row, f"{relation}_id") for row in rows]
+    model = rows.model._meta.get_field(relation).related_model
+    existing = set(model.objects.filter(pk__in=targets).values_list("pk", flat=True))
+    return [row for row, target in zip(rows, targets, strict=True) if target in existing]
 
 
 def slug_for(identifier: str) -> str:

@@ -88,3 +88,4 @@ class SegmentBlock(blocks.StructBlock):
         label = _("Segment")
         label_format = "{start} {members}"
         icon = "media"
+        form_classname = "entry-segment"

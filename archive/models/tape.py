@@ -8,6 +8,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from wagtail.fields import StreamField
 
+from archive.locks import write_lock
 from archive.models.choices import Kind
 from archive.models.columns import code_column
 from archive.models.name_use import Role
@@ -37,7 +38,6 @@ class Tape(Record):
     video_format_ids = models.JSONField(_("video format"), default=list, blank=True)
 
     parent_page_types = ["archive.Term", "archive.Session", "archive.Sitting"]
-    content_panels = ["interpellation", "reel", "summary", "segments"]
 
     class Meta:
         verbose_name = _("tape")
@@ -75,6 +75,11 @@ class Tape(Record):
         if kwargs.get("update_fields") is None:
             self.count_segment_members()
         return super().save(*args, **kwargs)
+
+    def save_revision(self, *args: Any, **kwargs: Any) -> Any:
+        with write_lock():
+            self.count_segment_members()
+            return super().save_revision(*args, **kwargs)
 
     def count_segment_members(self) -> None:
         """A segment's members count as the tape's 議員."""

@@ -1,0 +1,1 @@
+"""The entry forms of cases, tapes, file items and levels."""

@@ -1,0 +1,52 @@
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from wagtail.models import Page
+
+from archive.editing.entry import placing
+from archive.editing.entry.classes import CLASS_FIELDS, ClassPicker
+from archive.editing.entry.record_form import RecordForm
+from archive.fields import Shape
+from archive.levels import ensure_series
+
+
+class FileItemForm(RecordForm):
+    """A file item hangs from the series of its 類, and follows it until first published."""
+
+    shape = Shape.FILE
+
+    def add_inputs(self) -> None:
+        super().add_inputs()
+        self.classes = ClassPicker(self.book, self.place.fonds.file_scheme_id, self.instance.classification_id)
+        self.fields.update(self.classes.inputs(self.data if self.is_bound else None))
+        self.fields["class_0"].widget.attrs["data-place"] = True
+        self.fields["identifier"].help_text = _("As on the item, such as 0030180162007.")
+
+    @property
+    def changes_place(self) -> bool:
+        series_class = self.levels.series_classes.get(self.place.level.id)
+        return "class_0" in self.changed_data and self.values["class_0"] != series_class
+
+    def checks(self) -> list[Any]:
+        return [self.check_class, *super().checks()]
+
+    def check_class(self) -> None:
+        if not self.readable(*CLASS_FIELDS):
+            return
+        self.classes.deepest(self.values)
+        if self.changes_place and not (self.was_published or placing.may_add_under(self.for_user, self.place.path[0])):
+            raise ValidationError({"class_0": _("You may not add records there.")})
+
+    def destination(self) -> Page | None:
+        if not self.changes_place:
+            return None
+        if self.was_published:
+            self.notices.append(_("A published item stays in its series until a reviewer moves it."))
+            return None
+        fonds = Page.objects.get(pk=self.place.fonds.pk).specific
+        return ensure_series(fonds, self.book.classes.get(self.values["class_0"]))[0]
+
+    def apply(self, record: Any) -> None:
+        record.classification_id = self.classes.deepest(self.cleaned_data)
+        super().apply(record)

@@ -1,0 +1,58 @@
+"""What the forms of cases and tapes share: their 屆, 大會 and 會次."""
+
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from wagtail.models import Page
+
+from archive.editing.entry import placing
+from archive.editing.entry.record_form import RecordForm
+from archive.levels import ensure_meeting
+
+
+class MeetingRecordForm(RecordForm):
+    def add_inputs(self) -> None:
+        super().add_inputs()
+        for name, made in placing.meeting_inputs(self.place, self.book).items():
+            made.disabled = self.was_published
+            self.add_input(name, made)
+
+    def _describe_inputs(self) -> None:
+        super()._describe_inputs()
+        self.fields["term"].required = True
+
+    @property
+    def meeting(self) -> list[str]:
+        values = self.values
+        return [values[name] for name in placing.MEETING]
+
+    @property
+    def changes_place(self) -> bool:
+        return self.meeting != [self.place.code(name) for name in placing.MEETING]
+
+    def checks(self) -> list[Any]:
+        return [self.check_place, *super().checks()]
+
+    def check_place(self) -> None:
+        if not (self.readable(*placing.MEETING) and self.changes_place):
+            return
+        term, session, sitting = self.meeting
+        if not term:
+            raise ValidationError({"term": _("This field is required.")})
+        if sitting and not session:
+            raise ValidationError({"session": _("A sitting needs its session.")})
+        if not placing.may_add_under(self.for_user, placing.nearest_level(self.place.path[0], self.meeting)):
+            raise ValidationError({"term": _("You may not add records there.")})
+
+    def destination(self) -> Page | None:
+        if not self.changes_place:
+            return None
+        return ensure_meeting(Page.objects.get(pk=self.place.fonds.pk).specific, *self.meeting)
+
+    def forming(self) -> dict[str, Any]:
+        formed = super().forming()
+        for (name, (model, _label)), code in zip(placing.MEETING.items(), self.meeting, strict=True):
+            if code:
+                formed["echoes"][name] = model.name_of_code(code)
+        return formed

@@ -1,0 +1,194 @@
+"""Wagtail's create and edit views, made to validate and save under one lock and to go on to the next record."""
+
+from functools import partial
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from wagtail.admin.ui.components import MediaContainer
+from wagtail.admin.ui.side_panels import ChecksSidePanel
+from wagtail.admin.views.pages import create, edit, revisions
+from wagtail.models import Page
+
+from archive.editing.entry import placing
+from archive.editing.entry.level_form import offer_as_origin
+from archive.fields import missing_required
+from archive.locks import write_lock
+from archive.models import Case, Fonds, Kind, Record
+from archive.models.base import CataloguePage
+from archive.tree import tree
+
+
+def add_url(model: Any, level_id: int) -> str:
+    return reverse("wagtailadmin_pages:add", args=["archive", model._meta.model_name, level_id])
+
+
+class Entry:
+    """Posting with `?check` saves nothing, and answers with what the form makes of the values so far."""
+
+    request: Any
+    page: Any
+    form: Any
+    form_class: Any
+    expects_json_response: bool
+
+    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        dispatch = super().dispatch  # type: ignore[misc]
+        if request.method != "POST" or "check" in request.GET:
+            return dispatch(request, *args, **kwargs)
+        # What validation finds free, such as a 案號, must still be free when it is saved.
+        with write_lock():
+            return dispatch(request, *args, **kwargs)
+
+    @property
+    def is_record(self) -> bool:
+        return isinstance(self.page, Record)
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if "check" in request.GET:
+            return self.check() if self.is_record else HttpResponse(status=400)
+        if self.is_record:
+            self.form_class = partial(self.form_class, deliberate=not self.expects_json_response)
+        return super().post(request, *args, **kwargs)  # type: ignore[misc]
+
+    def check(self) -> JsonResponse:
+        form = self.form_class(
+            self.request.POST, instance=self.page, parent_page=self.level, for_user=self.request.user, deliberate=True
+        )
+        form.defer_required_fields()
+        problems = {name: " ".join(errors) for name, errors in form.errors.items() if name != "segments"}
+        return JsonResponse(form.forming() | {"problems": problems})
+
+    @property
+    def level(self) -> Page:
+        raise NotImplementedError
+
+    def hang_from(self, level: Page) -> None:
+        raise NotImplementedError
+
+    def forget_changes(self) -> None:
+        raise NotImplementedError
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        try:
+            with transaction.atomic():
+                if self.is_record and (level := form.destination()):
+                    self.hang_from(level)
+                response = super().form_valid(form)  # type: ignore[misc]
+        except ValidationError as error:
+            # The model refused what the form let through. Show why, with everything still typed in.
+            self.forget_changes()
+            for name, problems in error.update_error_dict({}).items():
+                form.add_error(name if name in form.fields else None, problems)
+            form.restore_required_fields()
+            return self.form_invalid(form)  # type: ignore[attr-defined]
+        if isinstance(self.page, Fonds):
+            offer_as_origin(self.page)
+        if self.is_record and not self.expects_json_response:
+            for notice in form.notices:
+                messages.warning(self.request, notice)
+        return response
+
+    def next_form(self) -> HttpResponse | None:
+        if not (self.is_record and "next-record" in map(self.request.POST.get, ("action-save", "action-submit"))):
+            return None
+        place = tree().place_of(self.page)
+        if not self.page.imported and (missing := missing_required(self.page, place, self.form.book)):
+            message = _("That draft cannot be submitted until it has: %(fields)s.")
+            messages.warning(self.request, message % {"fields": "、".join(str(field.label) for field in missing)})
+        return redirect(f"{add_url(type(self.page), place.level.id)}?after={self.page.pk}")
+
+    def redirect_away(self) -> HttpResponse:
+        return self.next_form() or super().redirect_away()  # type: ignore[misc]
+
+    def redirect_and_remain(self) -> HttpResponse:
+        return self.next_form() or super().redirect_and_remain()  # type: ignore[misc]
+
+    def get_side_panels(self) -> MediaContainer:
+        # The checks panel would render a preview at every change, to test markup that staff cannot alter.
+        panels = super().get_side_panels()  # type: ignore[misc]
+        return MediaContainer(panel for panel in panels if not isinstance(panel, ChecksSidePanel))
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        context = super().get_context_data(**kwargs)  # type: ignore[misc]
+        if isinstance(self.page, CataloguePage) and not self.is_record:
+            context["autosave_enabled"] = False  # A half-typed code would make a level of its own.
+        context["offers_next"] = self.is_record and not (self.page.first_published_at or context.get("page_locked"))
+        context["offers_submit"] = any(item.name == "action-submit" for item in context["action_menu"].menu_items)
+        return context
+
+
+class CreateView(Entry, create.CreateView):
+    template_name = "archive/editing/create.html"
+    parent_page: Page
+
+    @property
+    def level(self) -> Page:
+        return self.parent_page
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        if isinstance(self.page, Case) and request.GET.get("kind") == Kind.GAZETTE:
+            self.page.case_type = Kind.GAZETTE.value
+        if self.is_record:
+            self.form_class = partial(self.form_class, previous=self.previous_record())
+        return super().get(request)
+
+    def previous_record(self) -> Any:
+        after = self.request.GET.get("after", "")
+        if not (after.isdecimal() and len(after) < 10):
+            return None
+        found = self.page_class.objects.filter(pk=int(after)).first()
+        if found and found.permissions_for_user(self.request.user).can_edit():
+            return found.get_latest_revision_as_object()
+        return None
+
+    def hang_from(self, level: Page) -> None:
+        self.parent_page, self.page.level_id = level, level.pk
+
+    def forget_changes(self) -> None:
+        self.page, self.parent_page = self.page_class(owner=self.request.user), self.form.parent_page
+
+
+class Editing(Entry):
+    template_name = "archive/editing/edit.html"
+    real_page_record: Page
+    parent: Page
+
+    @property
+    def level(self) -> Page:
+        return self.parent
+
+    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if isinstance(self.page, CataloguePage) and not self.page.latest_revision_id:
+            # The form names the revision it was loaded from, by which Wagtail notices someone else's edit.
+            self.page.ensure_revision()
+            self.page.refresh_from_db(fields=["latest_revision"])
+            self.latest_revision = self.page.latest_revision
+        return super().get(request, *args, **kwargs)  # type: ignore[misc]
+
+    def workflow_action_is_valid(self) -> bool:
+        if self.page.current_workflow_task is None or "workflow-action-name" not in self.request.POST:
+            messages.warning(self.request, _("This review was already decided, so your decision was not recorded."))
+            return False
+        return bool(super().workflow_action_is_valid())  # type: ignore[misc]
+
+    def hang_from(self, level: Page) -> None:
+        self.page.ensure_revision()
+        placing.relocate(self.page, level)
+
+    def forget_changes(self) -> None:
+        self.real_page_record = Page.objects.get(pk=self.page.pk)
+        self.page = self.get_object()  # type: ignore[attr-defined]
+
+
+class EditView(Editing, edit.EditView):
+    pass
+
+
+class RevertView(Editing, revisions.RevisionsRevertView):
+    pass
