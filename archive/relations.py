@@ -2,15 +2,14 @@
 
 from typing import Any, NamedTuple
 
-from django.db.models import Q
-
 from archive.access import Viewer
-from archive.models import Card, OldIdentifier, Relation
+from archive.lookups import rows, slots, titled_cards
+from archive.models import Card
 from archive.tree import Tree
 
 
 class RelatedRecord(NamedTuple):
-    """`card` is None for a 關聯號 that matches no record, which stays text."""
+    """`card` is None for a 關聯號 that matches no record, which stays text. A card has `title` and `slug`."""
 
     identifier: str
     name: str
@@ -20,17 +19,17 @@ class RelatedRecord(NamedTuple):
 
 def related_records(records: list[Any], viewer: Viewer, levels: Tree) -> dict[int, list[RelatedRecord]]:
     """By record id: what each points to and what points to it, less all that the viewer may not see."""
-    ids = [record.pk for record in records if record.pk]
+    ids = {record.pk for record in records if record.pk}
     outgoing = {item.identifier for record in records for item in record.parts.relations if item.identifier}
-    renumbered = OldIdentifier.objects.filter(Q(record_id__in=ids) | Q(identifier__in=outgoing))
-    former = dict(renumbered.values_list("identifier", "record_id"))
+    renumbered = f"record_id IN {slots(ids)} OR identifier IN {slots(outgoing)}"
+    former = dict(rows(f"SELECT identifier, record_id FROM archive_oldidentifier WHERE {renumbered}", *ids, *outgoing))
     own = {record.identifier: record.pk for record in records if record.identifier}
     own |= {identifier: pk for identifier, pk in former.items() if pk in ids}
-    incoming = list(Relation.objects.filter(identifier__in=own).order_by("record_id"))
-    others = Q(identifier__in=outgoing) | Q(pk__in=[*former.values(), *(item.record_id for item in incoming)])
-    cards = {card.pk: card for card in Card.objects.filter(others)}
+    pointing = f"SELECT record_id, identifier, description FROM archive_relation WHERE identifier IN {slots(own)}"
+    incoming = sorted(rows(pointing, *own))
+    cards = _cards(outgoing, {*former.values(), *(row[0] for row in incoming)})
     by_identifier = {card.identifier: card for card in cards.values() if card.identifier}
-    by_identifier |= {identifier: cards[pk] for identifier, pk in former.items()}
+    by_identifier |= {identifier: cards[pk] for identifier, pk in former.items() if pk in cards}
 
     found: dict[int, list[RelatedRecord]] = {record.pk: [] for record in records}
     for record in records:
@@ -40,8 +39,14 @@ def related_records(records: list[Any], viewer: Viewer, levels: Tree) -> dict[in
                 found[record.pk].append(RelatedRecord(*item, None))
             elif viewer.sees(card, levels):
                 found[record.pk].append(RelatedRecord(card.identifier, item.name, item.description, card))
-    for relation in incoming:
-        card, listed = cards[relation.record_id], found[own[relation.identifier]]
-        if viewer.sees(card, levels) and all(other.card != card for other in listed):
-            listed.append(RelatedRecord(card.identifier, "", relation.description, card))
+    for source_id, identifier, description in incoming:
+        card, listed = cards.get(source_id), found[own[identifier]]
+        if card and viewer.sees(card, levels) and all(other.card != card for other in listed):
+            listed.append(RelatedRecord(card.identifier, "", description, card))
     return found
+
+
+def _cards(identifiers: set[str], ids: set[int]) -> dict[int, Card]:
+    cards = titled_cards(f"c.identifier IN {slots(identifiers)}", *identifiers) if identifiers else []
+    cards += titled_cards(f"c.record_id IN {slots(ids)}", *ids) if ids else []
+    return {card.pk: card for card in cards}

@@ -1,11 +1,11 @@
 """Finds the level or record at an address without walking the page tree."""
 
 from django.http import Http404, HttpRequest
-from wagtail.models import Page
 from wagtail.url_routing import RouteResult
 
 from archive.browse.visit import Visit
 from archive.loading import load_records
+from archive.lookups import titled_cards
 from archive.models import Card, Level
 from archive.tree import Node
 
@@ -21,8 +21,7 @@ def find(components: list[str], visit: Visit) -> Node | Card | None:
     if not rest and visit.viewer.sees_level(node, visit.levels):
         return node
     if len(rest) == 1 and "\0" not in rest[0]:
-        named = list(Page.objects.filter(slug=rest[0]).order_by().values_list("pk", flat=True))
-        for card in Card.objects.filter(pk__in=named):
+        for card in titled_cards("p.slug = %s", rest[0]):
             if card.level_id == node.id and visit.viewer.sees(card, visit.levels):
                 return card
     raise Http404

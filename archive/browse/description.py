@@ -16,7 +16,8 @@ from archive.fields import Field, Group, codecs, fields_of
 from archive.tree import Place
 from codetables.book import CodeBook
 
-MAIN_GROUPS = (Group.CONTENT, Group.NAMES, Group.PLACE, Group.CLASS, Group.SOURCE, Group.NOTES)
+MAIN_GROUPS = (Group.CONTENT, Group.NAMES, Group.NOTES)
+CONTEXT_GROUPS = (Group.PLACE, Group.CLASS, Group.SOURCE)
 SIDE_GROUPS = (Group.HOLDING, Group.ACCESS)
 _CLASS_LABELS = [
     pgettext_lazy("depth of a classification", "Class"),
@@ -31,7 +32,6 @@ _WEB_ADDRESS = re.compile(r"https?://[^\s/]\S*", re.IGNORECASE)
 
 
 class Section(NamedTuple):
-    key: str
     title: Any
     rows: str
 
@@ -53,7 +53,7 @@ class Description:
         return mark_safe("".join(self._rows[group]))
 
     def sections(self, groups: tuple[Group, ...]) -> list[Section]:
-        return [Section(group.value, group.label, self.rows(group)) for group in groups if self._rows[group]]
+        return [Section(group.label, self.rows(group)) for group in groups if self._rows[group]]
 
     def _class_rows(self) -> list[str]:
         rows = []

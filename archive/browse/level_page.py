@@ -6,6 +6,7 @@ from typing import Any
 from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -81,6 +82,7 @@ def level_context(request: HttpRequest, node: Node, description: str) -> dict[st
         "rows": rows_of(page.object_list, visit),
         "fonds": visit.levels.fonds_pages.get(node.id),
         "other_names": _other_names(node, visit),
+        "finding_aid_url": _finding_aid_url(node, visit),
         "earlier": earlier,
         "later": later,
         "viewer": visit.viewer,
@@ -103,6 +105,13 @@ def _neighbours(node: Node, visit: Visit) -> tuple[Node | None, Node | None]:
     if index is None:
         return None, None
     return seen[index - 1] if index else None, next(iter(seen[index + 1 :]), None)
+
+
+def _finding_aid_url(node: Node, visit: Visit) -> str:
+    """EAD is offered for a fonds, and for each of its terms and series."""
+    if len(node.lineage) > 2 or not access.level_is_public(node, visit.levels):
+        return ""
+    return reverse("finding_aid", args=[level.code for level in node.lineage])
 
 
 def _other_names(node: Node, visit: Visit) -> list[Node]:

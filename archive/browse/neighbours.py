@@ -3,15 +3,17 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from django.db.models import Q
-from wagtail.models import Page
+from django.db.models import F, Q
 
 from archive import access
 from archive.browse.links import card_url, permanent_url
 from archive.browse.rows import shortened
 from archive.browse.visit import Visit
+from archive.lookups import titled_cards
 from archive.models import Card, Kind, OldIdentifier
 from archive.relations import related_records
+
+_SIDES = (("<", "DESC", "position__lt", "-position"), (">", "ASC", "position__gt", "position"))
 
 
 class Pointer(NamedTuple):
@@ -25,36 +27,32 @@ class Pointer(NamedTuple):
     description: str = ""
 
 
-def beside(card: Card, visit: Visit) -> tuple[Pointer | None, Pointer | None]:
+def beside(card: Card, visit: Visit) -> list[Pointer | None]:
     """The previous and the next record in the same level, of those that the viewer may see."""
-    node = visit.levels.nodes[card.level_id]
-    if visit.viewer.is_staff(card.fonds_id):
-        cards = Card.objects.filter(level_id=node.id)
-    else:
-        cards = access.public_cards_in(node, visit.levels)
-    rows = cards.values_list("identifier", "record__title", "record__slug")
-    found = [
-        rows.filter(position__lt=card.position).order_by("-position").first(),
-        rows.filter(position__gt=card.position).order_by("position").first(),
-    ]
-    earlier, later = (row and Pointer(row[0], card_url(row[0], node, row[2]), shortened(row[1], 48)) for row in found)
-    return earlier, later
+    pointers = []
+    for sign, direction, lookup, order in _SIDES:
+        nearest = f"c.level_id = %s AND c.position {sign} %s ORDER BY c.position {direction} LIMIT 1"
+        other = next(iter(titled_cards(nearest, card.level_id, card.position)), None)
+        if other and not visit.viewer.sees(other, visit.levels):
+            public = access.public_cards_in(visit.levels.nodes[card.level_id], visit.levels)
+            titled = public.annotate(title=F("record__title"), slug=F("record__slug"))
+            other = titled.filter(**{lookup: card.position}).order_by(order).first()
+        pointers.append(other and _pointer(other, visit, 48))
+    return pointers
 
 
 def related(record: Any, visit: Visit) -> list[Pointer]:
-    items = related_records([record], visit.viewer, visit.levels)[record.pk]
-    ids = [item.card.pk for item in items if item.card]
-    pages = {pk: rest for pk, *rest in Page.objects.filter(pk__in=ids).values_list("pk", "title", "slug")}
     pointers = []
-    for identifier, name, description, card in items:
-        if card is None:
-            pointers.append(Pointer(identifier, name=name, description=description))
-        elif card.pk in pages:
-            title, slug = pages[card.pk]
-            url = card_url(identifier, visit.levels.nodes[card.level_id], slug)
-            name = "" if name == title else name
-            pointers.append(Pointer(identifier, url, shortened(title, 120), Kind(card.kind).label, name, description))
+    for item in related_records([record], visit.viewer, visit.levels)[record.pk]:
+        pointer = _pointer(item.card, visit, 120) if item.card else Pointer(item.identifier)
+        name = "" if item.name == pointer.title else item.name
+        pointers.append(pointer._replace(name=name, description=item.description))
     return pointers
+
+
+def _pointer(card: Any, visit: Visit, longest_title: int) -> Pointer:
+    url = card_url(card.identifier, visit.levels.nodes[card.level_id], card.slug)
+    return Pointer(card.identifier, url, shortened(card.title, longest_title), Kind(card.kind).label)
 
 
 def continuations(identifiers: Iterable[str], visit: Visit) -> dict[str, Pointer]:

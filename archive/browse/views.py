@@ -13,7 +13,7 @@ from archive.browse.links import permanent_url
 from archive.browse.record_page import record_context
 from archive.browse.visit import Visit
 from archive.identifiers import find_card
-from archive.loading import load_records
+from archive.lookups import whole_record
 from archive.models import Card, Level, Record
 from archive.routing import find
 from archive.tree import Node
@@ -69,10 +69,10 @@ def _show(request: HttpRequest, found: Node | Card) -> HttpResponse:
 
 
 def _record_page(request: HttpRequest, card: Card) -> HttpResponse:
-    records = load_records([card])
-    if not records:  # Deleted since its card was read.
+    record = whole_record(card)
+    if record is None:
         raise Http404
-    return render(request, "archive/browse/record.html", record_context(request, records[0], card))
+    return render(request, "archive/browse/record.html", record_context(request, record, card))
 
 
 def _previewed_node(page: Level, visit: Visit) -> Node:

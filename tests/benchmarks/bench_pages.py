@@ -8,12 +8,14 @@ from django.conf import settings
 from django.test import Client, override_settings
 from wagtail.models import Page
 
+from archive.browse.level_page import PAGE_SIZE
 from archive.browse.links import permanent_url
 from archive.levels import home_page
 from archive.loading import load_records
-from archive.models import Card, Role
+from archive.models import Card, Case, Role, Tape
 from archive.tree import tree
-from tests.benchmarks.harness import REAL, catalogue, seconds, sized
+from home.demo import load_demo
+from tests.benchmarks.harness import EMPTY, REAL, catalogue, seconds, sized
 from tests.support.factories import make_case, make_file_item
 
 REPEATS = 21
@@ -44,19 +46,19 @@ def middle_record(node):
 
 def pages():
     levels = tree()
-    session = levels.fonds("902").child("01").child("01OA")
-    record = middle_record(levels.fonds("901").child("01"))
+    largest = levels.fonds("901").child("01")
+    record, last_page = middle_record(largest), -(-Card.objects.filter(level_id=largest.id).count() // PAGE_SIZE)
     person = next(name.entry_id for name in record.parts.names if name.role == Role.MEMBER)
     return {
         "Home page": "/",
-        "A fonds": "/902/",
-        "A term": "/902/01/",
-        "A session": session.url,
-        "A sitting": "/902/01/01OA/01/",
-        "A series": "/902/files/",
+        "A fonds": "/901/",
+        "A term": "/901/90/",
+        "A session": "/901/90/01OA/",
+        "A sitting": "/901/90/01OA/01/",
+        "A series": "/901/files/",
         "A level with 13,000 children": "/901/01/",
-        "Its middle page": "/901/01/?page=130",
-        "Its last page": "/901/01/?page=260",
+        "Its middle page": f"/901/01/?page={last_page // 2}",
+        "Its last page": f"/901/01/?page={last_page}",
         "A record by its permanent link": permanent_url(record.identifier),
         "A record by its place": levels.url_of(record),
         "A person": f"/names/{person}/",
@@ -64,11 +66,12 @@ def pages():
     }
 
 
-def add_sitting_and_series():
-    """The made-up catalogues have neither."""
+def add_lower_levels():
+    """The same session, sitting and series in each catalogue."""
     for number in range(1, 61):
-        make_case("902/01/01OA/01", volume=9, number=number)
-        make_file_item("902", identifier=f"BENCH{number:05d}")
+        make_case("901/90/01OA/01", volume=9, number=number)
+        make_case("901/90/01OA", volume=8, number=number)
+        make_file_item("901", identifier=f"BENCH{number:05d}")
 
 
 def as_the_catalogue_grows(figures):
@@ -80,7 +83,7 @@ def as_the_catalogue_grows(figures):
 
 def medians_at(size):
     with catalogue(size, writable=True):
-        add_sitting_and_series()
+        add_lower_levels()
         return {name: statistics.median(spent) for name, spent in timings(pages(), REPEATS).items()}
 
 
@@ -88,7 +91,7 @@ def bare_page(depth):
     """A stock Page that Wagtail's own routing reaches in as many steps."""
     page, address = home_page(), "/"
     while page.depth < depth:
-        page = page.add_child(instance=Page(title="Bare", slug="bare"))
+        page = page.get_children().filter(slug="bare").first() or page.add_child(instance=Page(title="Bare"))
         address += "bare/"
     return address
 
@@ -102,12 +105,19 @@ def with_bare_template():
 
 
 def against_a_bare_page(figures):
-    with catalogue(REAL, writable=True), with_bare_template():
-        levels = tree()
-        record = middle_record(levels.fonds("900t").child("04").child("02OA"))
-        ours = {"permanent link": permanent_url(record.identifier), "place": levels.url_of(record)}
-        spent = timings({"bare": bare_page(record.depth), **ours}, 5 * REPEATS)
-    medians = {name: statistics.median(times) for name, times in spent.items()}
-    for name in ours:
-        detail = f"{medians[name] * 1000:.1f} ms against {medians['bare'] * 1000:.1f} ms"
-        figures.at_most(f"A record by its {name}, against a bare page", medians[name] / medians["bare"], 2, detail)
+    with catalogue(REAL, writable=True):
+        compare(figures, "A real case", middle_record(tree().fonds("900t").child("04").child("02OA")))
+    with catalogue(EMPTY, writable=True):
+        load_demo()
+        compare(figures, "A case with scans and a relation", Case.objects.earliest("pk"))
+        compare(figures, "A tape with video and segments", Tape.objects.earliest("pk"))
+
+
+def compare(figures, name, record):
+    ours = {"permanent link": permanent_url(record.identifier), "place": tree().url_of(record)}
+    with with_bare_template():
+        spent = timings({"bare": bare_page(record.depth), **ours}, 3 * REPEATS)
+    medians = {way: statistics.median(times) for way, times in spent.items()}
+    for way in ours:
+        detail = f"{medians[way] * 1000:.1f} ms against {medians['bare'] * 1000:.1f} ms"
+        figures.at_most(f"{name}, by its {way}, against a bare page", medians[way] / medians["bare"], 2, detail)

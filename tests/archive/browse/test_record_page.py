@@ -9,6 +9,7 @@ from archive.browse.links import permanent_url, record_url
 from archive.fields import Group, fields_of
 from archive.ingest.importer import Options, Source, import_files
 from archive.loading import load_records
+from archive.lookups import whole_record
 from archive.models import Card, Case, OldIdentifier, Related, Secrecy, Segment
 from archive.tree import tree
 from authority import merging
@@ -257,3 +258,16 @@ def test_queries_do_not_grow_with_names_segments_or_relations(client, db):
     few, many = tape(1), tape(12)
 
     assert queries_for(client, url(many)) == queries_for(client, url(few))
+
+
+def test_the_page_reads_the_same_record_as_the_bulk_loader(db):
+    parts = {"tags": ["乙", "甲"], "relations": [Related("X-2", "名", "述"), "X-1"], "person": ["林望晴", "周秋霽"]}
+    make_case(**parts, issues=[3], opens_on=EARLIER, full_text="全文")
+    make_tape(**parts, segments=[Segment(("林望晴",), 0, 9)])
+    make_file_item(**parts)
+
+    for card in Card.objects.all():
+        (expected,), found = load_records([card]), whole_record(card)
+        assert (found.parts, found.get_deferred_fields()) == (expected.parts, set())
+        for column in expected._meta.concrete_fields:
+            assert column.value_to_string(found) == column.value_to_string(expected), column.name
