@@ -11,6 +11,7 @@ _EVERYWHERE = {
     "card_submitted": ("archive_card", "(position, level_id) WHERE review = 'submitted'"),
     "card_returned": ("archive_card", "(position) WHERE review = 'returned'"),
     "card_unfinished": ("archive_card", f"(modified_by_id, review, withdrawn, modified_at) WHERE {_UNFINISHED}"),
+    "card_unfinished_position": ("archive_card", f"(position) WHERE {_UNFINISHED}"),
     "page_log_by_user": ("wagtailcore_pagelogentry", '(user_id, "timestamp")'),
 }
 # Wagtail finds descendants with LIKE, which SQLite answers only from an index that ignores case.

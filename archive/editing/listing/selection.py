@@ -30,7 +30,7 @@ STATES: dict[str, tuple[Any, Callable[["Selection"], Q]]] = {
     "pending": (_("Pending edit"), lambda s: Q(has_pending_edit=True)),
     "submitted": (_("Waiting for review"), lambda s: states.SUBMITTED),
     "returned": (_("Returned"), lambda s: states.RETURNED),
-    "withdrawn": (_("Withdrawn"), lambda s: Q(withdrawn=True)),
+    "withdrawn": (_("Withdrawn"), lambda s: Q(live=False, withdrawn=True)),
     "my_drafts": (_("My drafts"), lambda s: states.drafts_of(s.user)),
     "returned_to_me": (_("Returned to me"), lambda s: states.returned_to(s.user)),
 }
@@ -75,7 +75,7 @@ class Selection(forms.Form):
             "restriction": (_("Use restriction"), code_choices(self.book, Table.RESTRICTION)),
             "cataloguer": (_("Cataloguer"), staff_choices()),
         }
-        self.fields["q"] = forms.CharField(label=_("Words or identifier"), required=False, max_length=500)
+        self.fields["q"] = forms.CharField(label=_("Words or identifier"), required=False, max_length=1000)
         for name, (label, options) in choices.items():
             self.fields[name] = forms.ChoiceField(label=label, required=False, choices=[("", _("All")), *options])
         self.fields["class"] = ClassField(label=_("Class"), required=False)
@@ -137,7 +137,7 @@ class Selection(forms.Form):
         params = QueryDict(mutable=True)
         params["q"] = text
         try:
-            return matching_cards(params, cards)
+            return matching_cards(params, cards, staff=True)
         except QueryError as error:
             raise SelectionError(str(error)) from None
 

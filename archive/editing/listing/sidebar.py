@@ -29,6 +29,8 @@ class SidebarEndpoint:
 
 
 def children(request: HttpRequest) -> JsonResponse:
+    if "translation_of" in request.GET:
+        return JsonResponse({"meta": {"total_count": 0}, "items": []})
     parent = _browsable(request, _number(request, "child_of"))
     levels, offset = tree(), _number(request, "offset")
     pages = child_pages(parent, request.user, levels)

@@ -58,8 +58,10 @@ class CursorField(forms.CharField):
 
 class LogFilters(forms.Form):
     record = forms.CharField(label=_("Identifier or title"), required=False, max_length=255)
-    person = forms.ChoiceField(label=_("Changed by"), required=False, choices=lambda: [("", _("All")), *staff_choices()])
-    start = DayField(label=_("Changed from"), required=False, widget=forms.TextInput({"placeholder": "2024-03-01、113/3/1"}))
+    person = forms.ChoiceField(
+        label=_("Changed by"), required=False, choices=lambda: [("", _("All")), *staff_choices()]
+    )
+    start = DayField(label=_("Changed from"), required=False, widget=forms.TextInput({"placeholder": "113/3/1"}))
     end = DayField(label=_("Changed until"), required=False)
     subject = forms.ChoiceField(
         label=_("Changes to"),

@@ -58,8 +58,8 @@ def refuse_if_incomplete(record: Any) -> None:
     """A keyed record needs every required field. Any other may keep its gaps, but not gain one."""
     draft, place, book = record.get_latest_revision_as_object(), tree().place_of(record), codebook()
     missing = missing_required(draft, place, book)
-    if missing and (record.imported or record.first_published_at):
-        first = None if record.first_published_at else record.revisions.order_by("pk").first()
+    if missing and (record.imported or record.live):
+        first = None if record.live else record.revisions.order_by("pk").first()
         old_gaps = missing_required(first.as_object() if first else record, place, book)
         missing = [field for field in missing if field not in old_gaps]
     if missing:

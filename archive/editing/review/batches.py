@@ -8,7 +8,7 @@ from typing import Any
 
 from django.contrib.contenttypes.models import ContentType
 from django.db import connection
-from django.db.models import Count, F, QuerySet, prefetch_related_objects
+from django.db.models import Count, F, prefetch_related_objects
 from django.utils import timezone
 from modelcluster.models import get_all_child_relations
 from wagtail.models import Page, PageLogEntry, Revision, Task, TaskState, Workflow, WorkflowState
@@ -72,7 +72,7 @@ def submit(ids: list[int], workflow: Workflow, task: Task, user: Any, *, for_aut
 
 
 def in_progress(ids: list[int], workflow: Workflow) -> list[int]:
-    return [int(pk) for pk in _open_states(ids, workflow).values_list("object_id", flat=True)]
+    return [int(state.object_id) for state in _open_states(ids, workflow)]
 
 
 def approve(ids: list[int], workflow: Workflow, task: Task, user: Any) -> None:
@@ -97,12 +97,14 @@ def send_back(ids: list[int], workflow: Workflow, task: Task, user: Any, comment
     _log(ids, "wagtail.workflow.reject", user, {"workflow": _about(workflow, "task", task), "comment": comment})
 
 
-def _open_states(ids: list[int], workflow: Workflow) -> QuerySet[WorkflowState]:
-    return active_workflows(ids).filter(status=WorkflowState.STATUS_IN_PROGRESS, workflow=workflow)
+def _open_states(ids: list[int], workflow: Workflow) -> list[WorkflowState]:
+    # Given the workflow as a filter, SQLite would read every state that it ever had.
+    found = active_workflows(ids).filter(status=WorkflowState.STATUS_IN_PROGRESS)
+    return [state for state in found if state.workflow_id == workflow.pk]
 
 
 def _finish(ids: list[int], workflow: Workflow, user: Any, step: str, state: str, comment: str = "") -> None:
-    keys = dict(_open_states(ids, workflow).values_list("pk", "current_task_state_id"))
+    keys = {found.pk: found.current_task_state_id for found in _open_states(ids, workflow)}
     steps = TaskState.objects.filter(pk__in=list(keys.values()))
     steps.update(status=step, finished_at=timezone.now(), finished_by=user, comment=comment)
     WorkflowState.objects.filter(pk__in=list(keys)).update(status=state)

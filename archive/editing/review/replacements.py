@@ -18,6 +18,7 @@ from archive.editing.listing.explorer import ExplorerView
 from archive.editing.review.history import CompareView, HistoryView
 from archive.locks import write_lock
 from archive.models import Record, RecordTag
+from archive.search.admin_search import PageSearchView
 from archive.tree import tree
 
 
@@ -79,6 +80,8 @@ REPLACED = {
     **_with_results("wagtailadmin_explore", ExplorerView.as_view()),
     "wagtailadmin_pages:history": HistoryView.as_view(),
     "wagtailadmin_pages:history_results": HistoryView.as_view(results_only=True),
+    "wagtailadmin_pages:search": PageSearchView.as_view(),
+    "wagtailadmin_pages:search_results": PageSearchView.as_view(results_only=True),
     "wagtailadmin_pages:revisions_compare": CompareView.as_view(),
     "wagtailadmin_pages:move": move_page,
     "wagtailadmin_pages:unpublish": WithdrawView.as_view(),

@@ -3,8 +3,9 @@
 from typing import Any
 
 from django.contrib.contenttypes.models import ContentType
-from django.db.models import CharField, Exists, OuterRef, Q, QuerySet
+from django.db.models import CharField, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Cast
+from django.db.models.lookups import Exact
 from django.utils.translation import gettext as _
 from wagtail.models import Page, WorkflowState
 
@@ -38,13 +39,12 @@ def drafts_of(user: Any) -> Q:
 
 
 def returned_to(user: Any) -> Q:
-    asked = WorkflowState.objects.filter(
-        base_content_type=page_type(),
-        object_id=Cast(OuterRef("pk"), CharField()),
-        status=WorkflowState.STATUS_NEEDS_CHANGES,
-        requested_by=user,
+    # Filtering on the user in here would lead SQLite through all that the user ever submitted, for each card.
+    state = WorkflowState.objects.active().filter(
+        base_content_type=page_type(), object_id=Cast(OuterRef("pk"), CharField())
     )
-    return RETURNED & (Q(owner_id=user.pk, live=False) | Q(Exists(asked)))
+    submitted_it = Exact(Subquery(state.values("requested_by_id")[:1]), user.pk)
+    return RETURNED & (Q(owner_id=user.pk, live=False) | Q(submitted_it))
 
 
 def return_comments(page_ids: list[int]) -> dict[int, str]:

@@ -96,7 +96,7 @@ class ActionView(WagtailAdminTemplateMixin, FormView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         total = self.widest.count()
         return super().get_context_data(
-            action=self.action_class,
+            action=self.action(),
             total=total,
             waiting=total - self.unsubmitted if issubclass(self.action_class, Decision) else None,
             rows=rows_of(list(self.widest.order_by("position")[:SHOWN]), self.selection.levels),

@@ -10,11 +10,18 @@ from wagtail.models import Task
 from archive.editing.listing import paging
 from archive.editing.listing.indexes import install_indexes
 from archive.levels import home_page
+from archive.tree import tree
 from codetables.models import Classification
 from tests.support.factories import make_case, make_file_item, make_level, make_tape
 from tests.support.reviewing import act, edit, signed_in, stored
 
 SIDEBAR = "/admin/api/main/pages/"
+# A scan of a large table, unless through a partial index or the log's newest entries; or a walk through old reviews.
+GROWING = re.compile(
+    r"SCAN (wagtailcore_(page|pagelogentry|revision|workflowstate|taskstate)|archive_(card|record|case))\b"
+    r"(?! USING (COVERING )?INDEX (card_(submitted|returned|unfinished)|\w+_timestamp))"
+    r"|INDEX wagtailcore_workflowstate_(requested_by|workflow)_id"
+)
 
 
 def listed(client, **filters):
@@ -156,12 +163,10 @@ def test_the_busiest_admin_pages_scan_no_large_table(cataloguer):
     case, session = make_case(), make_level()
     urls = ["/admin/", "/admin/pages/", f"/admin/pages/{session.pk}/", f"{SIDEBAR}?child_of={session.pk}"]
     urls += [reverse("records"), reverse("change_log"), reverse("wagtailadmin_pages:edit", args=[case.pk])]
+    tree()
     with CaptureQueriesContext(connection) as queries:
         assert [cataloguer.get(url).status_code for url in urls] == [200] * len(urls)
-    large = r"SCAN (wagtailcore_(page|pagelogentry|revision|workflowstate|taskstate)|archive_(card|record|case))\b"
     for sql in {query["sql"] for query in queries if query["sql"].startswith("SELECT")}:
         plan = "\n".join(row[3] for row in connection.cursor().execute(f"EXPLAIN QUERY PLAN {sql}", None))
-        stops_early = " LIMIT " in sql and "TEMP B-TREE FOR ORDER BY" not in plan and " WHERE " not in sql
-        assert stops_early or not re.search(
-            large + r"(?! USING (COVERING )?INDEX (card_(submitted|returned)|\w+_timestamp))", plan
-        ), (sql, plan)
+        stops_early = " LIMIT " in sql and " WHERE " not in sql and "TEMP B-TREE FOR ORDER BY" not in plan
+        assert stops_early or not GROWING.search(plan), (sql, plan)

@@ -1,0 +1,58 @@
+"""The admin as a 建檔人員, at two sizes of catalogue. A superuser would skip every permission check."""
+
+from django.test import Client
+from django.urls import reverse
+
+from archive.editing.listing.paging import PER_PAGE
+from archive.editing.roles import CATALOGUERS
+from archive.models import Card
+from archive.tree import tree
+from tests.benchmarks.harness import catalogue, median_seconds, sized
+from tests.support.factories import make_user
+
+SIDEBAR = "/admin/api/main/pages/?for_explorer=1&fields=parent&child_of="
+
+
+def addresses():
+    fonds = tree().fonds("901")
+    largest = fonds.child("01")
+    children = Card.objects.filter(level_id=largest.id).order_by("position")
+    listing = reverse("wagtailadmin_explore", args=[largest.id])
+    return {
+        "dashboard": reverse("wagtailadmin_home"),
+        "page listing, top": reverse("wagtailadmin_explore_root"),
+        "page listing, largest level": listing,
+        "page listing, its last page": f"{listing}?p={children.count() // PER_PAGE + 1}",
+        "sidebar browser, a fonds": f"{SIDEBAR}{fonds.id}",
+        "sidebar browser, largest level": f"{SIDEBAR}{largest.id}",
+        "records listing": reverse("records"),
+        "records listing, one term": f"{reverse('records')}?fonds=901&term=01",
+        "records listing, last changed": f"{reverse('records')}?order=-modified",
+        "records listing, drafts": f"{reverse('records')}?state=draft",
+        "edit form": reverse("wagtailadmin_pages:edit", args=[children.first().pk]),
+        "change log": reverse("change_log"),
+        "completeness report": reverse("completeness"),
+    }
+
+
+def cataloguer():
+    client = Client(HTTP_HOST="localhost")
+    client.force_login(make_user(CATALOGUERS))
+    return client
+
+
+def timings(size):
+    with catalogue(size, writable=True):
+        client = cataloguer()
+
+        def fetch(url):
+            assert client.get(url).status_code == 200, url
+
+        return {name: median_seconds(lambda url=url: fetch(url)) for name, url in addresses().items()}
+
+
+def measure(figures):
+    small, large = timings(sized(50_000)), timings(sized(500_000))
+    for name in small:
+        detail = f"{large[name] * 1000:.0f} ms against {small[name] * 1000:.0f} ms"
+        figures.at_most(f"Admin {name}, ten times the records", large[name] / small[name], 1.5, detail)
