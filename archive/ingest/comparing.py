@@ -3,10 +3,13 @@
 import copy
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from archive.fields import field_named, fields_of
 from archive.ingest.report import FieldChange
 from archive.ingest.row import Cells, Row
 from archive.ingest.vocabulary import Vocabulary
+from archive.loading import load_records
 from archive.models import Name
 from archive.tree import Place
 from codetables.book import CodeBook
@@ -43,6 +46,18 @@ def keep_differences(row: Row, cells: Cells, record: Any, vocabulary: Vocabulary
         row.relations = None
     moved = row.address != vocabulary.address_of(place)
     return bool(row.values or row.names or row.tags is not None or row.relations is not None or moved)
+
+
+def spare_pending_edit(row: Row, cells: Cells, draft: Any, vocabulary: Vocabulary) -> None:
+    """An export holds the published version, so a cell that repeats it must not undo an edit that awaits review."""
+    whole = copy.copy(row)
+    keep_differences(row, cells, load_records([draft.pk])[0], vocabulary)
+    spared = copy.copy(row)
+    keep_differences(whole, cells, draft, vocabulary)
+    keep_differences(spared, cells, draft, vocabulary)
+    if spared != whole:
+        message = _("This record has a pending edit. Cells that repeat its published version leave that edit alone.")
+        cells.warn_together("identifier", message)
 
 
 def field_changes(row: Row, record: Any, vocabulary: Vocabulary) -> list[FieldChange]:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from archive import identifiers
 from archive.fields import FIELDS, Shape, shape_of
-from archive.ingest.comparing import field_changes, keep_differences, version_to_change
+from archive.ingest.comparing import field_changes, keep_differences, spare_pending_edit, version_to_change
 from archive.ingest.matching import Shelf, book_of, generated_identifier, records_by_identifier
 from archive.ingest.options import Options
 from archive.ingest.parsing import RowParser, check_together
@@ -250,6 +250,8 @@ class Planner:
     def _update(self, cells: Cells, row: Row) -> None:
         record, publish = cells.record, self.options.publish
         comes_out = publish and not record.live and not record.first_published_at
+        if record.live and record.has_unpublished_changes and not publish:
+            spare_pending_edit(row, cells, record, self.vocabulary)
         if not (keep_differences(row, cells, record, self.vocabulary) or comes_out):
             self.report.unchanged += 1
             return

@@ -1,6 +1,9 @@
 """Imports rows given as dicts, and takes stock of the catalogue."""
 
+from contextlib import contextmanager
+
 from django.apps import apps
+from django.db import transaction
 from wagtail.models import Page
 
 from archive import cards
@@ -30,6 +33,18 @@ def sheet_of(rows):
 
 def import_rows(*rows, **options):
     return import_files([Source("test.xlsx", sheets=[sheet_of(rows)])], Options(**options))
+
+
+def import_paths(*paths, **options):
+    return import_files([Source(path.name, path) for path in paths], Options(**options))
+
+
+@contextmanager
+def rolled_back():
+    """Afterwards the site is as it was before."""
+    with transaction.atomic():
+        yield
+        transaction.set_rollback(True)
 
 
 def counts(report):

@@ -25,7 +25,7 @@ def read_delimited(path: Path) -> Iterator[Sheet]:
     encoding = text_encoding(path)
     with path.open(encoding=encoding, errors=ERRORS, newline="") as handle:
         delimiter = _delimiter(handle)
-        if sum(1 for _line in _lines(handle)) > limits.MAX_ROWS:
+        if any(islice(_lines(handle), limits.MAX_ROWS, None)):
             limits.check_row_count(any(row) for row in _Parser(_lines(handle), delimiter))
         yield Sheet("", _rows(_Parser(_lines(handle), delimiter)))
 
@@ -64,7 +64,7 @@ def _rows(parser: "_Parser") -> Iterator[list[str]]:
         yield cells.trimmed([_cell_text(cell) if cell and cell[0] in "='" else cell for cell in row])
     # Programs write every row to the same width, and end it with a line break.
     if last_width < width and parser.steady and not parser.line.endswith(("\n", "\r")) and not FOOTER.match(row[0]):
-        message = _("The file is truncated: row %(row)s stops short of the last column.")
+        message = _("The file is truncated: row %(row)s stops short of the last column and has no line break.")
         raise UnreadableFile(message % {"row": parser.number})
 
 

@@ -3,19 +3,14 @@ from django.contrib.auth.models import Group
 from wagtail.models import GroupPagePermission, Page
 
 from archive import access
-from archive.ingest.importer import Options, Source, import_files
 from archive.models import Case, FileItem, Fonds, Import, Tape
 from archive.tree import tree
 from codetables.book import codebook
 from tests.support.factories import make_case, make_fonds, make_user
-from tests.support.importing import CASE, all_cells, counts, errors, import_rows, stock
+from tests.support.importing import CASE, all_cells, counts, errors, import_paths, import_rows, stock
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("english")]
 FIRST = "003-09-03OA-01-0-0-0-00001"
-
-
-def import_paths(*paths, **options):
-    return import_files([Source(path.name, path) for path in paths], Options(**options))
 
 
 def test_real_records_import_once_and_keep_or_get_their_identifiers(shared):
