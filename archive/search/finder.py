@@ -17,7 +17,7 @@ from archive.search.documents import KINDS
 from archive.search.matching import weigh
 from archive.search.query import Pattern, Query, Term
 from archive.search.snapshot import Snapshot
-from archive.search.zones import USUAL_WEIGHT, Zone
+from archive.search.zones import OTHER_SPELLING_WEIGHT, Zone
 from archive.tree import Node
 from codetables.models import Table
 
@@ -127,7 +127,9 @@ class Finder:
         return weights == 0 if term.negated else self._scored(weights, Sought(zones, pattern, frozenset(family)))
 
     def _weigh_entries(self, entry_ids: set[int], zones: frozenset[Zone]) -> np.ndarray:
-        return self.index.linked_to("entry", entry_ids, sum(1 << zone for zone in zones)) * np.float32(USUAL_WEIGHT)
+        return self.index.linked_to("entry", entry_ids, sum(1 << zone for zone in zones)) * np.float32(
+            OTHER_SPELLING_WEIGHT
+        )
 
     def _scored(self, weights: np.ndarray, sought: Sought) -> np.ndarray:
         self.sought.append(sought)

@@ -45,10 +45,10 @@ class AdvancedForm(forms.Form):
                 "in_document_number",
                 "in_identifier",
             ),
-            _("People and agencies"): ("in_member", "in_name", "in_agency"),
+            _("People and agencies"): ("in_member", "in_official", "in_name", "in_agency"),
             _("Council and meeting"): tuple(LEVEL_CODES),
             _("Type, class and date"): ("type", "class", "from", "to"),
-            _("Videotapes"): ("interpellation", "in_official", "in_content", "in_segment"),
+            _("Videotapes"): ("interpellation", "in_content", "in_segment"),
         }
         return [(title, [self[name] for name in names]) for title, names in groups.items()]
 

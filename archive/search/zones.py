@@ -23,14 +23,17 @@ class Zone(IntEnum):
     SEGMENT = 9
     IDENTIFIER = 10
     DESCRIPTION = 11
+    # Members who only signed or attended, who matter less than those who spoke or proposed.
+    OTHER_MEMBER = 12
     # The text of a live record's unpublished edit, which only staff search.
     PENDING = 15
 
 
 ZONE_BITS = 4
 PUBLIC_ZONES = frozenset(Zone) - {Zone.PENDING}
-WEIGHTS = {Zone.TITLE: 3.0, Zone.FULL_TEXT: 0.25, Zone.DESCRIPTION: 1.0, Zone.PENDING: 1.0}
+WEIGHTS = {Zone.TITLE: 3.0, Zone.FULL_TEXT: 0.25, Zone.DESCRIPTION: 1.0, Zone.OTHER_MEMBER: 0.5, Zone.PENDING: 1.0}
 USUAL_WEIGHT = 2.0
+OTHER_SPELLING_WEIGHT = 0.5
 
 _ZONES_BY_FIELD = {
     "summary": Zone.CONTENT,
@@ -39,7 +42,8 @@ _ZONES_BY_FIELD = {
     "document_numbers": Zone.DOCUMENT_NUMBER,
     "official": Zone.OFFICIAL,
     **dict.fromkeys(("identifier", "scan_number"), Zone.IDENTIFIER),
-    **dict.fromkeys(("chair", "member", "cosigner", "attendee"), Zone.MEMBER),
+    **dict.fromkeys(("chair", "member"), Zone.MEMBER),
+    **dict.fromkeys(("cosigner", "attendee"), Zone.OTHER_MEMBER),
     **dict.fromkeys(("person", "petitioners", "creator"), Zone.PERSON),
     **dict.fromkeys(("agency", "related_agency", "petitioning_agency"), Zone.AGENCY),
 }
