@@ -87,8 +87,10 @@ def _order(node: Node) -> str:
 
 class Tree:
     def __init__(self) -> None:
-        self.fonds_pages: dict[int, Fonds] = {fonds.pk: fonds for fonds in Fonds.objects.all()}
-        self.series_classes: dict[int, int | None] = dict(Series.objects.values_list("pk", "classification_id"))
+        self.fonds_pages: dict[int, Fonds] = {fonds.pk: fonds for fonds in Fonds.objects.order_by()}
+        self.series_classes: dict[int, int | None] = dict(
+            Series.objects.order_by().values_list("pk", "classification_id")
+        )
         self.nodes: dict[int, Node] = {}
         self.roots: list[Node] = []
         self._by_path: dict[str, Node] = {}

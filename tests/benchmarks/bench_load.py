@@ -14,11 +14,11 @@ from django.test import Client
 
 from archive.models import Card, Case, NameUse
 from archive.tree import tree
+from tests.archive.editing.entry_form import Form
 from tests.benchmarks import catalogues
 from tests.benchmarks.bench_import import save_csv
 from tests.benchmarks.harness import catalogue, command, sized
 from tests.support.factories import make_user
-from tests.support.forms import form_values
 from tests.support.servers import serving
 
 READERS, SECONDS = 30, 60
@@ -84,7 +84,7 @@ def timed(request, status):
     began = time.monotonic()
     try:
         succeeded = request().status_code == status
-    except requests.RequestException:
+    except (requests.RequestException, AssertionError):
         succeeded = False
     return succeeded, time.monotonic() - began
 
@@ -100,7 +100,7 @@ def edit(url, editor, pk, until):
     address, results = f"{url}/admin/pages/{pk}/edit/", []
 
     def save():
-        values = form_values(editor.get(address, timeout=60).text) | {"notes": f"第{len(results)}次校對"}
+        values = Form(None, editor.get(address, timeout=60)).values | {"notes": f"第{len(results)}次校對"}
         return editor.post(address, values, allow_redirects=False, timeout=90)
 
     while time.monotonic() < until:
