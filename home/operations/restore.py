@@ -134,10 +134,9 @@ def _migrate_to(wanted: set[tuple[str, str]]) -> None:
             connection.check_constraints()
 
     executor = MigrationExecutor(connection, settle_constraints)
-    graph, applied = executor.loader.graph, executor.loader.applied_migrations
-    targets = [key for key in sorted(wanted) if key in graph.nodes and key not in applied]
-    if targets:
-        executor.migrate(targets, executor.migration_plan(targets, clean_start=False))
+    latest = executor.loader.graph.leaf_nodes()
+    if plan := [step for step in executor.migration_plan(latest) if (step[0].app_label, step[0].name) in wanted]:
+        executor.migrate(latest, plan)
 
 
 def _restore_tables(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
