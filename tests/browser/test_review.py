@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from archive import jobs
 from archive.models import Card, Case
-from tests.browser.keying import key_case, start_cases
+from tests.browser.keying import key_case, start_cases, wait_for_form
 from tests.support.browser import sign_in_to_admin
 from tests.support.factories import PASSWORD, make_case, make_user
 
@@ -59,10 +59,14 @@ def test_three_cases_are_keyed_one_is_returned_and_the_public_sees_the_other_two
     page.get_by_label("退回意見").fill("案由少了地名。")
     page.get_by_role("button", name="退回並附意見").click()
     expect(page.get_by_text("已退回 1 筆")).to_be_visible()
+    page.get_by_role("link", name=summaries[0]).click()
+    wait_for_form(page)
+    page.get_by_role("button", name="核准並發布").click()
+    page.wait_for_url("**/admin/records/?state=submitted")
     page.goto("/admin/")
     page.get_by_role("link", name="全部核准").click()
     page.get_by_role("button", name="核准並發布").click()
-    expect(page.get_by_text("已核准 2 筆")).to_be_visible()
+    expect(page.get_by_text("已核准 1 筆")).to_be_visible()
 
     sign_in(cataloguer)
     expect(page.locator("#returned-section")).to_contain_text("案由少了地名。")

@@ -5,13 +5,14 @@ from typing import Any
 from django.contrib.contenttypes.models import ContentType
 from django.db.models import QuerySet
 from wagtail.models import Page, get_page_models
+from wagtail.query import PageQuerySet
 
 from archive.editing.permissions import granted_paths, may_browse
 from archive.models import Card, Level, Record
 from archive.tree import Tree
 
 
-def other_pages() -> QuerySet[Page]:
+def other_pages() -> PageQuerySet:
     """The home page and the information pages, which are few."""
     return Page.objects.filter(content_type__in=content_types(excluding=(Level, Record)))
 

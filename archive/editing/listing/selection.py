@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from typing import Any
+from urllib.parse import urlencode
 
 from django import forms
 from django.db.models import Q, QuerySet
@@ -17,7 +18,7 @@ from archive.identifiers import find_card
 from archive.models import Card, ImportChange, Kind
 from archive.search.query import QueryError
 from archive.search.service import matching_cards
-from archive.tree import Node, tree
+from archive.tree import Node, Tree, tree
 from codetables.book import codebook
 from codetables.models import Table
 
@@ -59,6 +60,9 @@ class ClassField(forms.IntegerField):
 
 class Selection(forms.Form):
     """The records that match the parameters, among those of the fonds where the user is staff."""
+
+    user: Any
+    levels: Tree
 
     def __init__(self, params: QueryDict, user: Any) -> None:
         super().__init__(params, auto_id="filter-%s")
@@ -143,9 +147,7 @@ class Selection(forms.Form):
 
     def query(self) -> str:
         """The filters as a query string, without the ticked records, the order or the page."""
-        kept = QueryDict(mutable=True)
-        kept.update({name: self.params[name] for name in self.fields if name != "id" and self.params.get(name)})
-        return kept.urlencode()
+        return urlencode({name: self.params[name] for name in self.fields if name != "id" and self.params.get(name)})
 
     def in_words(self) -> list[str]:
         data, words = self.cleaned_data, []

@@ -10,7 +10,7 @@ from typing import Any
 from django import forms
 from django.apps import apps
 from django.contrib.contenttypes.models import ContentType
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -152,7 +152,7 @@ def _page_entries(user: Any, wanted: dict[str, Any]) -> Any:
     return entries.filter(label__icontains=wanted["record"]) if wanted["record"] else entries
 
 
-def _model_entries(user: Any, wanted: dict[str, Any]) -> QuerySet[ModelLogEntry]:
+def _model_entries(user: Any, wanted: dict[str, Any]) -> Any:
     labels = [app for name, (_label, names) in SUBJECTS.items() if wanted["subject"] in ("", name) for app in names]
     models = [
         model

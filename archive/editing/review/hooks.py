@@ -17,6 +17,7 @@ from archive.editing.review.dashboard import WorkPanel
 from archive.editing.review.progress import JobView
 from archive.editing.review.running import ACTIONS
 from archive.editing.review.views import ActionView
+from archive.models import Record
 
 # Each of these reads every workflow, or every edit that the user ever made.
 _SLOW_PANELS = ("workflow_objects_to_moderate", "user_objects_in_workflow_moderation", "recent_edits")
@@ -43,6 +44,13 @@ def show_work(request: HttpRequest, panels: list[Any]) -> None:
 @hooks.register("construct_homepage_summary_items", order=100)
 def count_no_pages(request: HttpRequest, items: list[Any]) -> None:
     items[:] = [item for item in items if not isinstance(item, PagesSummaryItem)]
+
+
+@hooks.register("construct_page_action_menu", order=100)
+def offer_approval_first(items: list[Any], request: HttpRequest, context: dict[str, Any]) -> None:
+    # Only in the entry form, where Enter never presses the first button.
+    if isinstance(context.get("page"), Record):
+        items.sort(key=lambda item: item.name != "approve")
 
 
 @hooks.register("construct_page_chooser_queryset", order=-100)

@@ -68,7 +68,8 @@ class Run:
 
     def finish(self, save: Callable[[], None] = lambda: None) -> None:
         while not self.finished:
-            with write_lock(), LogContext(user=self.action.user):
+            # Of the log entries that share a UUID and an action, histories show only the last.
+            with write_lock(), LogContext(user=self.action.user, generate_uuid=False):
                 until = time.monotonic() + HOLD_SECONDS
                 self._step()
                 while not self.finished and time.monotonic() < until:

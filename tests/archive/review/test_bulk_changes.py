@@ -6,6 +6,7 @@ from wagtail.models import PageLogEntry
 from archive.models import Job, MoveRequest
 from archive.tree import tree
 from codetables.models import Classification
+from tests.archive.editing.entry_form import Form
 from tests.support.factories import make_case, make_file_item, make_level, make_tape
 from tests.support.reviewing import act, assert_sound, card, edit, public_ids, signed_in, stored
 
@@ -55,6 +56,9 @@ def test_a_large_change_runs_as_a_job_and_lists_what_it_left(cataloguer):
     assert [stored(case).parts.tags for case in cases] == [()] + [("水利",)] * 10
     assert [problem["id"] for problem in Job.objects.get().result["problems"]] == [cases[0].pk]
     assert cases[0].identifier in page.text
+    for case in (cases[1], cases[-1]):
+        history = cataloguer.get(reverse("wagtailadmin_pages:history", args=[case.pk])).context["object_list"]
+        assert "yishi.bulk_change" in [entry.action for entry in history]
 
 
 def test_a_new_class_changes_only_an_unpublished_identifier(reviewer):
@@ -84,10 +88,11 @@ def test_the_version_before_a_change_can_be_compared_and_restored(reviewer):
     act(reviewer, "change", [case], add_tags="誤植", publish="on")
     history = reviewer.get(reverse("wagtailadmin_pages:history", args=[case.pk])).text
     first = stored(case).revisions.order_by("pk").first()
-    assert reverse("wagtailadmin_pages:revisions_revert", args=[case.pk, first.pk]) in history
+    restore = reverse("wagtailadmin_pages:revisions_revert", args=[case.pk, first.pk])
+    assert restore in history
     comparison = reviewer.get(re.search(rf'href="([^"]*compare/{first.pk}\.\.\.latest/)"', history)[1])
     assert re.search(r'class="addition">[^<]*誤植', comparison.text)
-    first.publish(reviewer.user)
+    Form(reviewer, reviewer.get(restore)).send("publish")
     assert stored(case).parts.tags == ("橋梁",)
 
 

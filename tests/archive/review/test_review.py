@@ -10,6 +10,7 @@ from archive.ingest.importer import Options, Source, import_files
 from archive.ingest.reading import Sheet
 from archive.ingest.undo import undo_import
 from archive.models import Card, Import, Job
+from tests.archive.editing.entry_form import Form
 from tests.support.factories import make_case, make_level
 from tests.support.reviewing import act, assert_sound, card, edit, public_ids, signed_in, stored
 
@@ -178,6 +179,14 @@ def test_a_cataloguer_cannot_approve_return_withdraw_or_delete(cataloguer):
     for action in ("approve", "return", "withdraw", "delete"):
         act(cataloguer, action, [draft, published], comment="不該生效")
     assert (reviews(), public_ids()) == (["submitted", ""], {published.pk})
+
+
+def test_a_cataloguer_who_posts_the_publish_button_only_saves_a_draft(cataloguer):
+    draft, published = make_case(live=False), make_case()
+    for case in (draft, published):
+        Form.of(cataloguer, case).send("publish", summary="沒有人審過的案由")
+    assert (public_ids(), stored(published).summary) == ({published.pk}, "請整修雲朵大橋案。")
+    assert card(published).has_pending_edit
 
 
 def test_a_reviewer_of_one_fonds_approves_there_and_nowhere_else(cataloguer):
