@@ -1,15 +1,19 @@
 """Reads a row's 類, 綱, 目 and 節, from codes, names or the identifier."""
 
+from typing import NamedTuple
+
 from django.utils.translation import gettext as _
 
 from archive.fields import Shape
+from archive.ingest.readers.cells import is_missing_value, plain_code
 from archive.ingest.row import Cells
 from archive.ingest.table import nearest
 from archive.ingest.vocabulary import UnknownValue, Vocabulary, adding_hint
 from archive.models import Fonds
 from codetables.book import code_key
 from codetables.models import Classification
-from codetables.notation.text import compact, match_key
+from codetables.notation.errors import unreadable
+from codetables.notation.text import match_key
 
 _KEYS = [(f"class_code_{depth}", f"class_name_{depth}") for depth in range(Classification.MAX_DEPTH)]
 Found = tuple[int | None, tuple[str, ...]]
@@ -57,13 +61,13 @@ class Classifier:
                     item = old
                 elif code or name or (hinted and hint):
                     step = _Step(cells, key, fonds, scheme, path[-1].pk if path else None, depth)
-                    item = self._find(step, compact(code or ""), name, hint)
+                    item = self._find(step, plain_code(code or ""), name, hint)
                 elif any(text for pair in given[depth:] for text in pair):
                     cells.error(key, _("A class is given below this one, so this one is needed too."))
             if item is None:
                 break
             path.append(item)
-        stated = [compact(code or "") for code, _name in given]
+        stated = [plain_code(code or "") for code, _name in given]
         codes = [item.code or stated[depth] for depth, item in enumerate(path)] + stated[len(path) :]
         return path[-1].pk if path else None, tuple(codes)
 
@@ -126,6 +130,8 @@ class Classifier:
         return item
 
     def _add(self, step: "_Step", code: str, name: str, siblings: list[Classification]) -> Classification:
+        if is_missing_value(code):
+            raise unreadable(code, _("the code of a class"))
         if not self.vocabulary.add_codes:
             text = f"{code} {name}".strip()
             others = "".join(f" ({item})" for item in siblings if code and code_key(item.code) == code_key(code))
@@ -137,22 +143,19 @@ class Classifier:
         return self.vocabulary.add_class(step.fonds, step.scheme, step.parent, code, name)
 
 
-class _Step:
-    def __init__(self, cells: Cells, key: str, fonds: Fonds, scheme: int, parent: int | None, depth: int) -> None:
-        self.cells, self.key, self.fonds, self.scheme, self.parent, self.depth = (
-            cells,
-            key,
-            fonds,
-            scheme,
-            parent,
-            depth,
-        )
+class _Step(NamedTuple):
+    cells: Cells
+    key: str
+    fonds: Fonds
+    scheme: int
+    parent: int | None
+    depth: int
 
 
 def _still_fits(item: Classification, code: str | None, name: str | None) -> bool:
     """A missing column leaves the record's class alone; empty cells clear it."""
     if not (code or name):
         return code is None and name is None
-    return (not code or code_key(compact(code)) == code_key(item.code)) and (
+    return (not code or code_key(plain_code(code)) == code_key(item.code)) and (
         not name or match_key(name) == match_key(item.name)
     )

@@ -63,8 +63,6 @@ class RowParser:
                 continue
             codec = field.codec
             try:
-                if "\0" in text:
-                    raise NotationError(_("The cell holds a NUL character, which cannot be stored."))
                 if isinstance(codec, codecs.Stored):
                     row.values[key] = self._read.get((field, text)) or self._read_stored(field, codec, text)
                 elif isinstance(codec, codecs.Names):

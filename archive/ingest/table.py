@@ -21,6 +21,13 @@ def hidden_sheet_warning() -> str:
     return _("The sheet is hidden, so it was not read. Unhide it to import it.")
 
 
+def flag_nul(text: str) -> str:
+    """PostgreSQL cannot store a NUL character, even in the message about it."""
+    if "\0" not in text:
+        return text
+    return FlaggedCell(text.replace("\0", "␀"), ERROR, _("The cell holds a NUL character, which cannot be stored."))
+
+
 def nearest(text: str, choices: list[str]) -> str:
     found = process.extractOne(text[:100], choices, score_cutoff=40)
     return found[0] if found else ""
@@ -30,7 +37,7 @@ class Table:
     """`header` is None if the sheet is no catalogue."""
 
     def __init__(self, file_name: str, sheet: Sheet, problems: list[Problem]) -> None:
-        self.file_name, self.name, self.problems = file_name, sheet.name, problems
+        self.file_name, self.name, self.problems = file_name, str(flag_nul(sheet.name)), problems
         self._rest = iter(sheet.rows)
         self._first = list(islice(self._rest, headers.SEARCHED_ROWS + 1))
         self._repeated: dict[tuple[int | None, str, str], list[int]] = defaultdict(list)
@@ -39,7 +46,7 @@ class Table:
         self.is_blank = not any(cell.strip() for row in self._first for cell in row)
         self.header = headers.find_header(self._first)
         header = self.header or headers.Header(0, [])
-        self.names, self.header_row = header.names, header.last_row + 1
+        self.names, self.header_row = [str(flag_nul(name)) for name in header.names], header.last_row + 1
         self.columns = {shape: headers.columns_of(header, shape) for shape in Shape}
         self.shape = headers.implied_shape(header)
         self._continuations = headers.continuations(header)
@@ -60,6 +67,8 @@ class Table:
         unused: dict[int, list[str]] = defaultdict(list)
         heading, essential = self._first[self.header_row - 1], self.indexes("summary") + self.indexes("identifier")
         for number, raw in enumerate(chain(self._first[self.header_row :], self._rest), start=self.header_row + 1):
+            if "\0" in "".join(raw):
+                raw = list(map(flag_nul, raw))
             row = raw + [""] * (width - len(raw))
             for start, further in self._continuations.items():
                 row[start] += "".join(row[index] for index in further)

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from archive.ingest.reading import FlaggedCell
 from archive.ingest.report import ERROR, WARNING
+from codetables.notation.text import compact
 
 ERROR_VALUES = frozenset({"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!"})
 SECONDS_A_DAY = 86_400
@@ -23,6 +24,7 @@ _BUILT_IN = {
     10: "0%",
 }
 _DECORATION = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|g/通用格式|am/pm|a/p|e[+-]')
+_WRITTEN_AS_FLOAT = re.compile(r"[0-9]{1,15}\.0+|[0-9](?:\.[0-9]+)?[Ee]\+0[0-9]")
 _STRING = r'"(?:[^"]|"")*+"'
 _LITERAL = re.compile(rf"=?\s*{_STRING}(?:\s*&\s*{_STRING})*+\s*")
 
@@ -34,6 +36,17 @@ def number_text(value: float) -> str:
     if not math.isfinite(value):
         return error_cell("#NUM!")
     return str(int(value)) if value.is_integer() and abs(value) < 1e15 else f"{Decimal(f'{value:.15g}'):f}"
+
+
+def plain_code(text: str) -> str:
+    """A code, which a program that took it for a number may have saved as `5.0` or `5E+00`."""
+    code = compact(text)
+    return number_text(float(code)) if _WRITTEN_AS_FLOAT.fullmatch(code) else code
+
+
+def is_missing_value(text: str) -> bool:
+    """What programs write where they have no number."""
+    return text in ERROR_VALUES or text.lower() in ("nan", "inf", "n/a", "null", "none")
 
 
 def duration_text(seconds: float) -> str:

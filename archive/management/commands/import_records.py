@@ -1,4 +1,5 @@
 import json
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -32,7 +33,7 @@ class Command(BaseCommand):
         parser.add_argument("--json", action="store_true", help="print the report as JSON")
 
     def handle(self, *args: Any, paths: list[Path], **flags: Any) -> None:
-        sources = [Source(str(file), file) for path in paths for file in _files(Path(path))]
+        sources = [Source(_readable_name(file), file) for path in paths for file in _files(Path(path))]
         options = Options(flags["publish"], flags["add_codes"], flags["skip_bad"], flags["dry_run"])
         hidden = options.dry_run or not flags["verbosity"]
         with tqdm(unit=_("rows"), disable=hidden, file=self.stderr._out, leave=False, mininterval=0.5) as bar:
@@ -72,6 +73,17 @@ def _files(path: Path) -> Iterator[Path]:
         yield from found
     else:
         raise CommandError(_("The folder “%(path)s” holds no spreadsheets.") % {"path": path})
+
+
+def _readable_name(file: Path) -> str:
+    """A ZIP file from Windows unpacks to Big5 names, which are not text until they are decoded."""
+    parts = []
+    for part in map(os.fsencode, file.parts):
+        try:
+            parts.append(part.decode())
+        except UnicodeDecodeError:
+            parts.append(part.decode("cp950", "replace"))
+    return str(Path(*parts))
 
 
 def _is_spreadsheet(file: Path) -> bool:

@@ -1,9 +1,12 @@
 """Real files, from their bytes to the cells of their records."""
 
+import os
+
 import pytest
 from django.core.management import CommandError, call_command
 
-from tests.support.importing import CASE, all_cells, counts, errors, import_paths, rolled_back, stock
+from archive.models import ImportFile
+from tests.support.importing import CASE, all_cells, counts, errors, import_paths, import_rows, rolled_back, stock
 from tests.support.workbooks import table_of, xlsx_bytes
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("english")]
@@ -128,3 +131,39 @@ def test_several_sheets_import_together_and_a_hidden_one_is_reported(tmp_path):
     report = import_paths(path)
     assert counts(report) == (2, 0, 0, 0)
     assert [problem.sheet for problem in report.problems if "hidden" in problem.message] == ["舊稿"]
+
+
+def test_numbers_that_a_program_saved_as_decimals_are_the_same_codes():
+    numbers = {
+        "全宗號": "3",
+        "屆別": "9",
+        "大會別": "3",
+        "冊(卷)號": "1",
+        "類號": "5",
+        "綱號": "4",
+        "目號": "2",
+        "案號": "1",
+    }
+    import_rows(CASE | {header: f"{text}.0" for header, text in numbers.items()} | {"綱號": "4E+00"}, add_codes=True)
+    assert list(by_identifier()) == ["003-09-03OA-01-5-4-2-00001"]
+
+
+@pytest.mark.parametrize("text", ["NaN", "n/a", "#DIV/0!"])
+def test_a_missing_value_does_not_become_a_class(text):
+    assert errors(import_rows(CASE | {"類號": text}, add_codes=True)) == [(2, "類號")]
+
+
+def test_a_nul_character_is_an_error_that_can_itself_be_stored():
+    rows = [CASE, CASE | {"案號": "2", "類名": "提\0案", "備\0註": "甲"}, CASE | {"案號": "3", "屆別": "9\0"}]
+    report = import_rows(*rows, add_codes=True, skip_bad=True)
+    assert set(errors(report)) == {(3, "類名"), (4, "屆別")}
+    assert counts(report) == (1, 0, 0, 2)
+    assert "\\x00" not in repr(list(ImportFile.objects.values()))
+
+
+def test_a_file_whose_name_is_in_big5_imports_under_its_name(shared, tmp_path):
+    (tmp_path / os.fsdecode("第九屆.csv".encode("cp950"))).write_bytes(
+        (shared / "data/spellings/big5.csv").read_bytes()
+    )
+    call_command("import_records", tmp_path, verbosity=0)
+    assert ImportFile.objects.get(created=3).name == str(tmp_path / "第九屆.csv")

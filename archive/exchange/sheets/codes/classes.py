@@ -4,9 +4,10 @@ from django.utils.translation import gettext as _
 
 from archive.exchange.sheets.codes.outcome import BadCell, Outcome, read_retired
 from archive.exchange.sheets.codes.saving import CLASS_STEPS
+from archive.ingest.readers.cells import plain_code
 from codetables.book import CodeBook, code_key
 from codetables.models import Classification, Scheme
-from codetables.notation.text import compact, match_key
+from codetables.notation.text import match_key
 
 Step = tuple[str, str]
 
@@ -16,7 +17,7 @@ def _key(code: str, name: str) -> Step:
 
 
 def _steps(cells: dict[str, str]) -> list[Step]:
-    steps = [(compact(cells.get(code, "")), cells.get(name, "")) for code, name in CLASS_STEPS]
+    steps = [(plain_code(cells.get(code, "")), cells.get(name, "")) for code, name in CLASS_STEPS]
     while steps and not any(steps[-1]):
         steps.pop()
     return steps

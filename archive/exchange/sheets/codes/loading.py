@@ -16,7 +16,7 @@ from archive.ingest.headers import SEARCHED_ROWS, header_key
 from archive.ingest.readers import read_sheets
 from archive.ingest.reading import FlaggedCell, Sheet, UnreadableFile
 from archive.ingest.report import ERROR, WARNING, Problem
-from archive.ingest.table import hidden_sheet_warning, is_footer
+from archive.ingest.table import flag_nul, hidden_sheet_warning, is_footer
 from archive.locks import write_lock
 
 MAX_ROWS = 10_000
@@ -76,7 +76,7 @@ class _Reader:
             filled = [index for index, cell in enumerate(row) if cell]
             if not filled or raw == heading:
                 continue
-            if is_footer(row, filled, [index for header, index in columns.items() if header != "代碼表"][1:]):
+            if is_footer(row, filled, [index for header, index in columns.items() if "名" in header]):
                 self.report(WARNING, number, "", _("Skipped as a footer: “%(text)s”.") % {"text": row[filled[0]][:60]})
                 continue
             unknown |= set(filled).difference(columns.values())
@@ -91,12 +91,10 @@ class _Reader:
     def _is_sound(self, number: int, raw: list[str], columns: dict[str, int]) -> bool:
         before = len(self.outcome.problems)
         for header, index in columns.items():
-            cell = raw[index] if index < len(raw) else ""
+            cell = flag_nul(raw[index]) if index < len(raw) else ""
             if isinstance(cell, FlaggedCell):
-                self.report(ERROR, number, header, cell.message)
-            elif "\0" in cell:
-                self.report(ERROR, number, header, _("The cell holds a NUL character, which cannot be stored."))
-        return len(self.outcome.problems) == before
+                self.report(cell.level, number, header, cell.message)
+        return all(problem.level != ERROR for problem in self.outcome.problems[before:])
 
     def _header(self, numbered: Iterator[tuple[int, list[str]]]) -> tuple[list[str], dict[str, int]]:
         is_blank = True

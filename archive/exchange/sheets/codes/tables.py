@@ -7,13 +7,14 @@ from django.utils.translation import gettext as _
 
 from archive.exchange.sheets.codes.outcome import BadCell, Outcome, read_retired
 from archive.exchange.sheets.codes.saving import table_names
+from archive.ingest.readers.cells import plain_code
 from archive.ingest.table import nearest
 from codetables.book import CodeBook, code_key
 from codetables.models import FIXED_TABLES, Code, Table
 from codetables.notation import meetings
 from codetables.notation.errors import NotationError
 from codetables.notation.numerals import parse_number
-from codetables.notation.text import compact, match_key
+from codetables.notation.text import match_key
 
 _HEADERS = {"code": "代碼", "name": "名稱", "aliases": "其他寫法", "sort_order": "排序", "retired": "停用"}
 _NUMBERED: dict[str, Any] = {
@@ -43,7 +44,7 @@ class TableLoader:
             values["code"] = code
         if "其他寫法" in cells:
             values["aliases"] = cells["其他寫法"]
-        if order := compact(cells.get("排序", "")):
+        if order := plain_code(cells.get("排序", "")):
             if not re.fullmatch("-?[0-9]{1,9}", order):
                 raise BadCell("排序", _("The order must be a whole number."))
             values["sort_order"] = int(order)
@@ -67,7 +68,7 @@ class TableLoader:
 
     def _code(self, table: str, text: str) -> str:
         try:
-            return _NUMBERED[table](text) if text and table in _NUMBERED else compact(text)
+            return _NUMBERED[table](text) if text and table in _NUMBERED else plain_code(text)
         except NotationError as error:
             raise BadCell("代碼", str(error)) from None
 

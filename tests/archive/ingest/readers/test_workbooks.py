@@ -79,7 +79,8 @@ def test_ods_cells_read_as_their_author_saw_them(saved, shown, attributes, text)
 
 
 def test_comments_and_phonetic_guides_are_not_a_cells_text(saved):
-    noted = "<table:table-cell><office:annotation><text:p>註</text:p></office:annotation><text:p>甲</text:p></table:table-cell>"
+    note = "<office:annotation><text:p>註</text:p></office:annotation>"
+    noted = f"<table:table-cell>{note}<text:p>甲</text:p></table:table-cell>"
     assert rows_of(saved("a.ods", raw_ods(ods_table(noted)))) == [["甲"]]
     strings = "<si><t/></si><si><r><t>甲</t></r><r><t>乙_x000D_</t></r><rPh><t>ㄐ</t></rPh></si>"
     assert rows_of(saved("a.xlsx", raw_xlsx('<row><c/><c t="s"><v>1</v></c></row>', strings=strings))) == [
