@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from archive.browse.links import permanent_url
+from archive.browse.links import address, permanent_url
 from archive.browse.visit import Visit
 from archive.media import formats, gate, holdings, images
 from archive.media.chapters import chapters_of
@@ -34,9 +34,15 @@ class ShownPage(NamedTuple):
     record: str = ""
 
 
+def row_url(route: str, pk: int) -> str:
+    """What `reverse` gives, at a fraction of its cost: a long case needs hundreds."""
+    return address(route, "1").replace("/1/", f"/{pk}/")
+
+
 def files_context(record: Any, card: Card | None, place: Place, visit: Visit) -> dict[str, Any] | None:
     """None if there is nothing to show. `card` is None in a preview, whose record may not be saved."""
-    if card and not holdings.has_files(record, place):
+    attached, has_media = holdings.has_files(record, place) if card else (True, True)
+    if not attached and not has_media:
         return None
     is_staff = visit.viewer.is_staff(place.path[0].id)
     saved = card or Card.objects.filter(pk=record.pk or 0).first()
@@ -49,7 +55,7 @@ def files_context(record: Any, card: Card | None, place: Place, visit: Visit) ->
         parts = {"tape": _tape(record, allowed_by(record.video_restriction), is_staff)}
     else:
         parts = {"scans": _scans(record, place, visit, is_staff, has_pdf=card is not None)}
-    parts["attachments"] = _attachments(record, allowed_by(record.jpg_restriction))
+    parts["attachments"] = _attachments(record, allowed_by(record.jpg_restriction)) if attached else None
     if not any(parts.values()):
         return None
     manifest = manifest_url(saved.identifier) if saved and saved.identifier else ""
@@ -71,7 +77,8 @@ def _scans(record: Any, place: Place, visit: Visit, is_staff: bool, *, has_pdf: 
         "notices": [gate.notice(allowed) for allowed in sorted(set(allowances)) if allowed < Allowance.DOWNLOAD],
         "mixed": len(set(allowances)) > 1,
         "may_apply": Allowance.APPLY in allowances,
-        "pdf": has_pdf and bool(allowances) and least == Allowance.DOWNLOAD,
+        "printable": least == Allowance.DOWNLOAD,
+        "pdf": row_url("record_pdf", record.pk) if has_pdf and allowances and least == Allowance.DOWNLOAD else "",
         "right_to_left": holdings.reads_right_to_left(record),
         "missing": lacking(record, span, own),
         "waiting": any(scan.state == Derivation.WAITING for scan in own),
@@ -83,7 +90,7 @@ def _page(leaf: holdings.Leaf, allowed: Allowance, visit: Visit) -> ShownPage:
     scan = leaf.scan
 
     def url(route: str, permitted: bool = True) -> str:
-        return reverse(route, args=[scan.pk]) if permitted else ""
+        return row_url(route, scan.pk) if permitted else ""
 
     master = url("scan_master", gate.allowance(visit.viewer, leaf.master) == Allowance.DOWNLOAD)
     if allowed < Allowance.VIEW:
@@ -124,6 +131,7 @@ def _tape(tape: Tape, allowed: Allowance, is_staff: bool) -> dict[str, Any] | No
         "video": video if allowed >= Allowance.VIEW else None,
         "length": format_timecode(round(length)),
         "marks": marks,
+        "urls": {name: row_url(f"tape_{name}", tape.pk) for name in ("video", "poster", "chapters", "download")},
         "masters": masters if allowed == Allowance.DOWNLOAD else [],
         "notices": list(filter(None, [gate.notice(allowed)])),
         "may_apply": allowed == Allowance.APPLY,

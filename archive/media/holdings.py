@@ -3,18 +3,20 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from django.db import connection
-
+from archive.lookups import rows
 from archive.media import formats
 from archive.media.gate import Protection, page_protection
 from archive.media.rules import PageRule, page_rules
 from archive.media.spans import Span, spans_of
-from archive.models import FileItem, Scan, Tape, Video
+from archive.models import FileItem, Scan, StoredFile, Tape, Video
 from archive.models.files import Derivation
 from archive.tree import Place, Tree
 
 # Official papers in Taiwan were set in vertical lines until the end of 2004.
 FIRST_HORIZONTAL_YEAR = 2005
+# The record page's queries are written out, since the ORM takes several times longer to build one than to run it.
+_IN_SPAN = "fonds = %s AND book = %s AND kind = %s AND page BETWEEN %s AND %s"
+_MASTER_COLUMNS = [column.attname for column in StoredFile._meta.concrete_fields if column.name != "stored_at"]
 
 
 class Leaf(NamedTuple):
@@ -27,19 +29,29 @@ class Leaf(NamedTuple):
     own: bool
 
 
-def has_files(record: Any, place: Place) -> bool:
-    """One query of indexes. Every record page asks, and the ORM would take several times as long."""
+def has_files(record: Any, place: Place) -> tuple[bool, bool]:
+    """Whether the record has attachments, and whether it has scans or a video, from one query of indexes."""
     tests, values = ["EXISTS (SELECT 1 FROM archive_attachment WHERE record_id = %s)"], [record.pk]
     if isinstance(record, Tape):
         tests.append("EXISTS (SELECT 1 FROM archive_video WHERE tape_id = %s)")
         values.append(record.pk)
     for span in spans_of(record, place):
-        where = "fonds = %s AND book = %s AND kind = %s AND page BETWEEN %s AND %s"
-        tests.append(f"EXISTS (SELECT 1 FROM archive_scan WHERE {where})")
+        tests.append(f"EXISTS (SELECT 1 FROM archive_scan WHERE {_IN_SPAN})")
         values += [*span.book, span.first, span.last]
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT {' OR '.join(tests)}", values)
-        return bool(cursor.fetchone()[0])
+    attached, *others = rows(f"SELECT {', '.join(tests)}", *values)[0]
+    return bool(attached), any(others)
+
+
+def with_masters(model: type[Scan] | type[Video], condition: str, *values: Any) -> list[Any]:
+    """Rows (`d`) with their `master` loaded."""
+    own = [column.attname for column in model._meta.concrete_fields]
+    columns = ", ".join([*(f"d.{name}" for name in own), *(f"m.{name}" for name in _MASTER_COLUMNS)])
+    joined = f"{model._meta.db_table} d JOIN archive_storedfile m ON m.id = d.master_id"
+    found = []
+    for row in rows(f"SELECT {columns} FROM {joined} WHERE {condition}", *values):
+        found.append(model.from_db("default", own, row[: len(own)]))
+        found[-1]._state.fields_cache["master"] = StoredFile.from_db("default", _MASTER_COLUMNS, row[len(own) :])
+    return found
 
 
 def scans_of(record: Any, place: Place, *, margin: int = 0) -> tuple[Span | None, list[Scan]]:
@@ -48,8 +60,7 @@ def scans_of(record: Any, place: Place, *, margin: int = 0) -> tuple[Span | None
     for span in spans_of(record, place):
         if not span.inferred:
             pages = (span.first - margin, span.last + margin)
-            scans = Scan.objects.filter(**span.book._asdict(), page__range=pages).select_related("master")
-            found.append((span, list(scans.order_by("page"))))
+            found.append((span, with_masters(Scan, f"{_IN_SPAN} ORDER BY page", *span.book, *pages)))
     if not found:
         return None, []
     return max(found, key=lambda item: sum(item[0].first <= scan.page <= item[0].last for scan in item[1]))
@@ -99,7 +110,7 @@ def page_ranges(pages: list[int]) -> str:
 
 def videos_of(tape_id: int) -> list[Video]:
     """A tape's masters, the best first."""
-    videos = Video.objects.filter(tape_id=tape_id).select_related("master")
+    videos = with_masters(Video, "tape_id = %s", tape_id)
     return sorted(videos, key=lambda video: formats.VIDEO_TYPES.index(video.master.media_type))
 
 

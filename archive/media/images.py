@@ -24,6 +24,8 @@ class PageImages(NamedTuple):
     width: int
     height: int
     in_colour: bool
+    # The decoder complained, but went on.
+    flawed: bool
 
 
 @functools.cache
@@ -77,12 +79,18 @@ def check_header(path: Path, media_type: str) -> None:
 def derive_page(path: Path, media_type: str) -> PageImages:
     """The full-size JPG and the thumbnail, upright, in 8-bit grey or sRGB, and without metadata."""
     with _reading():
-        # A cut-off fax or JPEG stream is only a warning to its decoder, and would come out half blank.
-        image = _load(path, media_type, access="sequential", fail_on="truncated")
-        image = _for_screens(image)
-        page = image.jpegsave_buffer(Q=PAGE_QUALITY, keep="none")
-        thumbnail = vips().Image.thumbnail_buffer(page, THUMBNAIL_SIDE, size="down").jpegsave_buffer(keep="none")
-        return PageImages(page, thumbnail, image.width, image.height, image.bands == 3)
+        try:
+            return _derive_page(path, media_type, flawed=False)
+        except vips().Error:
+            return _derive_page(path, media_type, flawed=True)
+
+
+def _derive_page(path: Path, media_type: str, *, flawed: bool) -> PageImages:
+    # Left to itself, libvips fills in whatever it cannot decode, and says nothing.
+    image = _for_screens(_load(path, media_type, access="sequential", fail_on="error" if flawed else "warning"))
+    page = jpeg(image)
+    thumbnail = vips().Image.thumbnail_buffer(page, THUMBNAIL_SIDE, size="down").jpegsave_buffer(keep="none")
+    return PageImages(page, thumbnail, image.width, image.height, image.bands == 3, flawed)
 
 
 def at_screen_size(path: Path, media_type: str) -> Any:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from archive.loading import load_records
+from archive.media import formats
 from archive.media.holdings import missing_pages, page_ranges, playable, scans_of, videos_of
 from archive.media.spans import Book, Span
 from archive.models import Card, Kind, PageSpan, Scan, Tape, Video
@@ -84,7 +85,8 @@ def findings(report: Report) -> Findings:
     for ids in batched(report.tape_ids, 500):
         for tape in Tape.objects.filter(pk__in=ids):
             if (video := playable(videos_of(tape.pk))) and (message := length_problem(tape, video)):
-                problems.append(Problem(WARNING, video.master.original_name, message))
+                name = f"{tape.identifier}{formats.SUFFIXES[video.master.media_type]}"
+                problems.append(Problem(WARNING, name, message))
     gaps = {gap.record_id: gap for book in report.books for gap in gaps_in(Book(*book))}
     return Findings(counts, sorted(problems), list(gaps.values()), waiting)
 

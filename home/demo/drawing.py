@@ -1,4 +1,4 @@
-"""Pictures for the demo's scans and tape. The characters are drawn from strokes, since a server may have no CJK font."""
+"""Pictures for the demo. Characters are drawn from strokes, since a server may have no CJK font."""
 
 import random
 

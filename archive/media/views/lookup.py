@@ -6,7 +6,7 @@ from django.http import Http404
 
 from archive.browse.visit import Visit
 from archive.loading import load_records
-from archive.media import gate
+from archive.media import gate, holdings
 from archive.media.gate import Allowance, Protection
 from archive.models import Card, Scan
 from archive.models.files import Derivation
@@ -26,7 +26,7 @@ def stored_record(card: Card) -> Any:
 def authorised_scan(
     visit: Visit, pk: int, needed: Allowance, *, master: bool = False
 ) -> tuple[Scan, Allowance, Protection]:
-    viewer, scan = visit.viewer, Scan.objects.select_related("master").filter(pk=pk).first()
+    viewer, scan = visit.viewer, next(iter(holdings.with_masters(Scan, "d.id = %s", pk)), None)
     if scan is None or not (master or scan.state == Derivation.READY):
         raise Http404
     protection = gate.page_protection(scan, visit.levels, master=master)

@@ -154,6 +154,7 @@ addEventListener("hashchange", () => show(linkedPage()));
 // 全文 can be a million characters, so the page carries it only once.
 text.textContent = document.querySelector(".full-text")?.textContent ?? "";
 text.hidden = tool("text").hidden = !text.textContent.trim();
+tool("direction").setAttribute("aria-pressed", String(rightToLeft));
 part("bar").hidden = false;
 root.classList.add("viewer--live");
 show(linkedPage() ?? current, { remember: false });
