@@ -4,7 +4,7 @@ from functools import cache
 from typing import Any
 from urllib.parse import quote
 
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 from wagtail.models import Page
 
 from archive.tree import Node, Tree
@@ -13,10 +13,7 @@ from archive.tree import Node, Tree
 @cache
 def address(name: str, *args: str) -> str:
     """A fixed route's address, resolved once."""
-    try:
-        return reverse(name, args=args)
-    except NoReverseMatch:
-        return ""
+    return reverse(name, args=args)
 
 
 def name_url(entry_id: int) -> str:

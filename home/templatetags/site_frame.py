@@ -26,7 +26,7 @@ def site_frame(context: template.Context) -> dict[str, Any]:
     back, english = urlencode({"next": here}), get_language() == "en"
     user = getattr(request, "user", None)
     user = user if user and user.is_authenticated else None
-    sections = [(address(name), label, "") for name, label in SECTIONS if address(name)]
+    sections = [(address(name), label, "") for name, label in SECTIONS]
     pages = [(page.url, page.title, CHINESE) for page in site.pages]
     in_menu = [(page.url, page.title, CHINESE) for page in site.pages if page.in_menu]
     return {
@@ -40,8 +40,7 @@ def site_frame(context: template.Context) -> dict[str, Any]:
         "guide_url": address("site_guide"),
         "user": user and (user.get_full_name() or user.get_username()),
         "admin_url": user and user.has_perm("wagtailadmin.access_admin") and address("wagtailadmin_home"),
-        "login_url": address("login")
-        and (address("login") if path == address("login") else f"{address('login')}?{back}"),
+        "login_url": here if path == address("login") else f"{address('login')}?{back}",
         "menu": _items([("/", gettext("Holdings"), ""), *sections, *in_menu], path),
         "footer": _items([*pages, (address("site_guide"), gettext("Site guide"), "")], ""),
     }

@@ -27,6 +27,12 @@ def test_a_visitor_walks_from_the_home_page_to_a_real_case(page, shared):
     expect(page.get_by_text("Permanent link").first).to_be_visible()
 
 
+def press_with_alt(page, letter):
+    """Playwright leaves out the character when Alt is down, and that is what an access key answers to."""
+    event = {"type": "keyDown", "modifiers": 1, "key": letter, "text": letter, "unmodifiedText": letter}
+    page.context.new_cdp_session(page).send("Input.dispatchKeyEvent", event)
+
+
 def test_the_keyboard_reaches_the_three_blocks_and_print_drops_the_menus(page):
     page.goto(f"/id/{make_case().identifier}/")
 
@@ -35,7 +41,7 @@ def test_the_keyboard_reaches_the_three_blocks_and_print_drops_the_menus(page):
     page.keyboard.press("Enter")
     expect(page.locator("#content")).to_be_focused()
     for key, block in (("z", "footer"), ("u", "header"), ("c", "main")):
-        page.keyboard.press(f"Alt+{key}")
+        press_with_alt(page, key)
         expect(page.locator(f"body > {block} .landmark")).to_be_focused()
 
     page.emulate_media(media="print")

@@ -36,11 +36,11 @@ def test_home_shows_each_council_once_with_its_counts_and_years(visit):
     assert meta(provincial) == ["3 筆", "1946–1991（民國35–80年）"]
     assert sublevels(provincial) == [("臺灣省參議會", "1 筆"), ("臺灣省議會", "2 筆")]
     assert meta(local) == ["1 筆", "1960（民國49年）"]
-    assert [text_of(item) for item in page.find_class("totals")[0]] == ["4 全部公開資料", "3 議事錄", "1 錄影帶"]
+    assert [text_of(item) for item in page.find_class("totals")[0]] == ["4 全部公開紀錄", "3 議事錄", "1 錄影帶"]
 
 
 def test_an_empty_catalogue_says_so(visit):
-    assert "目前尚無公開資料" in text_of(visit("/"))
+    assert "目前尚無公開紀錄" in text_of(visit("/"))
 
 
 def test_siblings_follow_their_codes_whatever_order_they_were_made_in(visit):
