@@ -8,9 +8,9 @@ from authority.keys import key_parts, name_key, tidy
 
 MAX_WRITTEN = 255
 _HEADCOUNT = "[0-9０-９一二三四五六七八九十廿卅兩百數多]+ ?[人位名員]"
-_TRAILER = re.compile(
-    rf" ?[(（]?等 ?(?:(?:議員)? ?{_HEADCOUNT}(?:議員)?|議員|人)?(?:提案?|連署)?[)）]?$|(?:{'|'.join(words.HONORIFICS)})$"
-)
+_HONORIFIC = "|".join(words.HONORIFICS)
+_AND_OTHERS = f"等 ?(?:(?:議員)? ?{_HEADCOUNT}(?:議員)?|議員|人)?(?:提案?|連署)?"
+_TRAILER = re.compile(rf" ?[(（]?{_AND_OTHERS}[)）]?$|(?:{_HONORIFIC})$")
 _STRAY_MARKS = ' `｀´"“”「」『』.．。…⋯‧·•・,，、;；:：!！~～-－—_/／\\'
 _POST = "(?:{}){{0,2}}(?:{})(?!會)".format(
     "|".join(words.POST_PREFIXES), "|".join(sorted(words.POSTS, key=len, reverse=True))

@@ -1,5 +1,7 @@
 """The surnames, titles and endings by which a written name is taken apart."""
 
+_words = str.split
+
 SURNAMES = frozenset(
     "陳林黃黄張李王吳劉蔡楊許鄭謝洪郭邱曾廖賴徐周葉蘇莊呂江何蕭羅高潘簡朱鍾鐘游彭詹胡施沈余盧梁趙顏柯翁魏孫戴范方宋"
     "鄧杜傅侯曹薛丁卓阮馬董温溫唐藍石蔣古紀姚連馮歐程湯田康姜白汪鄒尤巫黎涂凃龔嚴韓袁金童陸夏柳邵錢伍倪于譚駱熊任甘"
@@ -13,9 +15,9 @@ COMPOUND_SURNAMES = frozenset({"歐陽", "司馬", "司徒", "上官", "諸葛",
 HEADED_UNITS = "省縣市鄉鎮區廳處局署部院司科課組室所館校場廠站隊會社"
 POSTS = (
     *(f"{unit}長" for unit in HEADED_UNITS),
-    *"省議員 縣議員 市議員 省參議員 參議員 議員 議長 省主席 主席 行政長官 長官 秘書長 祕書長 參謀長 董事長".split(),
-    *"理事長 主計長 審計長 檢察長 大隊長 總隊長 分局長 次長 主任委員 主任秘書 主任祕書 主委 主任 專門委員".split(),
-    *"立法委員 委員 總經理 總幹事 總工程司 總工程師 總司令 司令 總統 召集人".split(),
+    *_words("省議員 縣議員 市議員 省參議員 參議員 議員 議長 省主席 主席 行政長官 長官 秘書長 祕書長 參謀長 董事長"),
+    *_words("理事長 主計長 審計長 檢察長 大隊長 總隊長 分局長 次長 主任委員 主任秘書 主任祕書 主委 主任 專門委員"),
+    *_words("立法委員 委員 總經理 總幹事 總工程司 總工程師 總司令 司令 總統 召集人"),
 )
 POST_PREFIXES = ("代理", "常務", "政務", "副", "代", "兼", "前")
 # Forms of address, which are no posts.
@@ -24,8 +26,8 @@ HONORIFICS = ("先生", "女士", "小姐")
 # No personal name ends in one of these.
 SURE_AGENCY_ENDINGS = (
     *"局處廳署",
-    *"政府 議會 委員會 公所 事務所 公司 銀行 金庫 大學 學院 學校 中學 國中 國小 高中 醫院 法院 中心".split(),
-    *"協會 學會 公會 工會 農會 漁會 水利會 基金會 合作社 小組 辦公室".split(),
+    *_words("政府 議會 委員會 公所 事務所 公司 銀行 金庫 大學 學院 學校 中學 國中 國小 高中 醫院 法院 中心"),
+    *_words("協會 學會 公會 工會 農會 漁會 水利會 基金會 合作社 小組 辦公室"),
 )
 # A personal name can end in one of these, as 王登科 does.
 AGENCY_ENDINGS = tuple("府會院部司科課組室所館校場廠站隊社團省縣市鄉鎮區")

@@ -63,7 +63,7 @@ def public_record_counts(entry_ids: Iterable[int]) -> dict[int, int]:
 def all_public_entries(query: str = "", *, having: Q | None = None) -> QuerySet[Entry]:
     """Public survivors in name order. `query` matches any public spelling, and `having` any public member."""
     known, shown = merges(), is_known()
-    merged_and_known = Entry.objects.filter(shown, merged_into__isnull=False)
+    merged_and_known = Entry.objects.filter(shown, merged_into__gt=0)
 
     def survivors_of(condition: Q) -> set[int]:
         return {known.survivor(pk) for pk in merged_and_known.filter(condition).values_list("pk", flat=True)}

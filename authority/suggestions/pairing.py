@@ -15,9 +15,12 @@ from authority.models import EntryKind
 from authority.suggestions.likeness import marks, shape_likeness, sound_likeness
 from authority.suggestions.reasons import Reason
 
-RARE_RATIO = 8
 MOST_USES_OF_A_SLIP = 5
+# How many times as frequent the other spelling must be: of a slip made a few times, and of one that became a habit.
+RARE_RATIO, HABIT_RATIO = 4, 20
+FREQUENT = 10
 _NUMBERS = re.compile("[0-9一二三四五六七八九十東西南北中]")
+_LOCAL = re.compile("..[縣市].{3}")
 _GOVERNMENT = re.compile("(?<=[省縣市])政府|所屬|^臺灣省|立(?=.{2})")
 
 
@@ -38,7 +41,11 @@ class Candidate:
         return not (self.councils and other.councils) or not self.councils.isdisjoint(other.councils)
 
     def is_rare_beside(self, other: "Candidate") -> bool:
-        return max(self.records, 1) * RARE_RATIO <= other.records and not self.terms.isdisjoint(other.terms)
+        is_habit = self.records > MOST_USES_OF_A_SLIP
+        # One agency is often named far more than the next, so there only a handful of uses suggests a slip.
+        if (is_habit and self.kind == EntryKind.AGENCY) or self.terms.isdisjoint(other.terms):
+            return False
+        return max(self.records, 1) * (HABIT_RATIO if is_habit else RARE_RATIO) <= other.records
 
 
 @dataclass(frozen=True, slots=True)
@@ -146,7 +153,7 @@ def _rare_beside_frequent(group: list[Candidate]) -> Iterator[Pair]:
     """A slip need not resemble anything, if the context alone speaks for it."""
     frequent: dict[tuple[str, str], list[Candidate]] = defaultdict(list)
     for candidate in group:
-        for term in candidate.terms if candidate.records >= RARE_RATIO else ():
+        for term in candidate.terms if candidate.records >= FREQUENT else ():
             frequent[term].append(candidate)
     for rare in group if frequent else ():
         for term in rare.terms if 0 < rare.records <= MOST_USES_OF_A_SLIP else ():
@@ -158,9 +165,11 @@ def _shortened(index: Index) -> Iterator[Pair]:
     stems: dict[str, list[str]] = defaultdict(list)
     for name in index:
         stems[_GOVERNMENT.sub("", name)].append(name)
-        unit = name.rpartition("政府")[2]
-        if unit != name and unit in index:
-            yield from _across(index, name, unit, Reason.SHORTENED)
+        # What follows the government's name, or an ending that still names its county or city.
+        endings = {name[at:] for at in range(1, len(name)) if _LOCAL.match(name, at)}
+        for ending in (endings | {name.rpartition("政府")[2]}) - {name}:
+            if ending in index:
+                yield from _across(index, name, ending, Reason.SHORTENED)
     for names in stems.values():
         for name, other in combinations(names, 2):
             yield from _across(index, name, other, Reason.SHORTENED)

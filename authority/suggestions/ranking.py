@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from authority.models import EntryKind
 from authority.models.checks import dates_conflict
-from authority.suggestions.pairing import MOST_USES_OF_A_SLIP, Candidate, Pair, find_pairs
+from authority.suggestions.pairing import Candidate, Pair, find_pairs
 from authority.suggestions.reasons import Reason
 
 # Points are log odds: 0 is an even chance, and the score is the chance. They are set by judgement.
@@ -30,7 +30,7 @@ _POINTS = {
     Reason.ODD_CHARACTER: 0.7,
     Reason.OTHER_COUNCIL: -1.3,
 }
-_LEAST_POINTS = -0.9
+_LEAST_POINTS = -0.95
 # Many people share two characters of a name, so a two-character name proves little.
 _SHORT_NAME = -0.8
 _TRUSTED_WHEN_SHORT = (Reason.SAME, Reason.ROMANISED, Reason.SAME_ROMANISED)
@@ -73,7 +73,7 @@ def _weigh(pair: Pair, characters: Counter[str]) -> tuple[float, list[Reason]]:
         if one.kind == EntryKind.AGENCY and not (pair.reason == Reason.SAME and _is_one_of_a_kind(one)):
             return -math.inf, reasons
         reasons.append(Reason.OTHER_COUNCIL)
-    elif _is_slip_of(one, another) or _is_slip_of(another, one):
+    elif one.is_rare_beside(another) or another.is_rare_beside(one):
         reasons.append(Reason.RARE)
     elif not one.terms.isdisjoint(another.terms):
         reasons.append(Reason.SAME_TERM)
@@ -89,11 +89,6 @@ def _weigh(pair: Pair, characters: Counter[str]) -> tuple[float, list[Reason]]:
     # Among equals, the wider the gap in use, the likelier the slip.
     fewer, more = sorted((one.records, another.records))
     return points + (math.log10(more / max(fewer, 1)) / 10 if Reason.RARE in reasons else 0), reasons
-
-
-def _is_slip_of(rare: Candidate, frequent: Candidate) -> bool:
-    # One agency is often named far more than the next, so there only a handful of uses suggests a slip.
-    return rare.is_rare_beside(frequent) and (rare.kind == EntryKind.PERSON or rare.records <= MOST_USES_OF_A_SLIP)
 
 
 def _is_one_of_a_kind(agency: Candidate) -> bool:

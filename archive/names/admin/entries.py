@@ -74,8 +74,13 @@ class EntryIndexView(snippets.IndexView):
 
     @cached_property
     def columns(self) -> list[Column]:
-        title = self._get_title_column("name", label=_("Preferred name"), sort_key="key")
-        title._get_url_func = lambda entry: reverse("entries:inspect", args=[entry.pk])
+        title = self._get_title_column_class(TitleColumn)(
+            "name",
+            label=_("Preferred name"),
+            sort_key="key",
+            url_name="entries:inspect",
+            get_title_id=lambda entry: f"snippet_{entry.pk}_title",
+        )
         return [
             BulkActionsCheckboxColumn("bulk_actions", obj_type="snippet"),
             title,

@@ -54,7 +54,7 @@ ENTRY_PANELS = ObjectList(
     [
         FieldPanel("name"),
         FieldRowPanel([FieldPanel("kind"), FieldPanel("council")]),
-        FieldRowPanel([FieldPanel("born"), FieldPanel("died")]),
+        FieldRowPanel([FieldPanel("born"), FieldPanel("died", help_text=_("Leave it empty if it is not known."))]),
         _rows("variants", _("Variants"), _("variant"), "name", "kind"),
         _rows("terms", _("Terms served"), _("term served"), "fonds_code", "term_code", "party", "constituency"),
         _rows("posts", _("Posts held"), _("post"), "agency", "title", "start", "end"),

@@ -19,8 +19,8 @@ class OverviewView(NamesView):
     def get_page_title(self) -> str:
         return self.evidence.profile.entry.name
 
-    def get_context_data(self, pk: str, **kwargs: Any) -> dict[str, Any]:  # type: ignore[override]
-        found = evidence_for(ids_in([pk]), self.visit)
+    def get_context_data(self, pk: int | str, **kwargs: Any) -> dict[str, Any]:  # type: ignore[override]
+        found = evidence_for(ids_in([str(pk)]), self.visit)
         if not found:
             raise Http404
         (self.evidence,) = found.values()

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 HEIGHT, TOP = 120, 18
-MOST_LABELS = 6
+MOST_LABELS = 8
 MOST_YEARS = 100
 
 

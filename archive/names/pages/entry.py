@@ -42,22 +42,26 @@ def entry_page(request: HttpRequest, pk: int) -> HttpResponse:
     profile = load_profiles([family])[pk]
     activity = Activity(family, access.public_cards(visit.levels))
     is_person = profile.entry.kind == EntryKind.PERSON
-    years = activity.by("year")
     context = {
         "entry": profile.entry,
         "profile": profile,
         "is_person": is_person,
         "total": activity.total,
         "search_url": f"{address('search')}?{urlencode({profile.entry.kind: pk})}",
-        "bars": year_bars(years),
-        "undated": activity.total - years.total(),
         "levels": activity.levels(visit.levels),
-        "tags": activity.tags(),
-        "classes": _classes(activity, visit),
-        "cosigners": _cosigners(activity, visit) if is_person else [],
         "spellings": [text for text, _count in activity.spellings()[:MOST_LISTED] if text != profile.entry.name],
         "may_edit": request.user.has_perm("authority.change_entry"),
     }
+    # Whoever is turning the pages of the list has seen these, and should not scroll past them each time.
+    if "page" not in request.GET:
+        years = activity.by("year")
+        context |= {
+            "bars": year_bars(years),
+            "undated": activity.total - years.total(),
+            "tags": activity.tags(),
+            "classes": _classes(activity, visit),
+            "cosigners": _cosigners(activity, visit) if is_person else [],
+        }
     return render(request, "archive/names/entry.html", context | _facts(profile, visit) | _records(request, activity))
 
 
