@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from django.db import connection
 from django.db.models import QuerySet
 
 from archive.access import Viewer
@@ -17,7 +18,6 @@ from archive.naming import usual_kind
 from archive.relations import related_records
 from archive.sql import batched
 from archive.tree import Place
-from authority.models import Entry
 from codetables.book import CodeBook
 from codetables.notation.dates import PartialDate
 
@@ -96,8 +96,7 @@ def describe(records: list[Any], visit: Visit | None = None, *, all_relations: b
     visit = visit or Visit(None)
     linked = {pk for r in records for name in r.parts.names for pk in (name.entry_id, name.agency_id) if pk}
     survivors = {pk: visit.merges.survivor(pk) for pk in linked}
-    rows = Entry.objects.filter(pk__in=set(survivors.values())).values_list("pk", "name", "kind") if linked else []
-    found = {row[0]: row for row in rows}
+    found = _entries(set(survivors.values())) if linked else {}
     entries = {pk: found[survivor] for pk, survivor in survivors.items() if survivor in found}
     relating = [record for record in records if all_relations or isinstance(record, Tape)]
     related = related_records(relating, Viewer(), visit.levels) if relating else {}
@@ -122,6 +121,15 @@ def stream_descriptions(cards: QuerySet[Card], *, all_relations: bool = False) -
     """For a query from archive.access, in meeting order and constant memory."""
     for records in batched(stream_records(cards, batch=BATCH, full_text=False), BATCH):
         yield from describe(_still_shown(records), all_relations=all_relations)
+
+
+def _entries(ids: set[int]) -> dict[int, tuple[int, str, str]]:
+    """Every record page asks, and the ORM would take several times as long."""
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"SELECT id, name, kind FROM authority_entry WHERE id IN ({', '.join(['%s'] * len(ids))})", [*ids]
+        )
+        return {row[0]: row for row in cursor.fetchall()}
 
 
 def _still_shown(records: list[Any]) -> list[Any]:

@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 
 from archive.exchange.description import Description
-from archive.exchange.markup import Xml, element, printable, root_attributes
+from archive.exchange.markup import Xml, escape, printable, root_attributes, start
 from archive.models import Case, Tape
 from codetables.notation.timecodes import format_timecode
 
@@ -31,7 +31,7 @@ LABELS = {
 }
 REQUIRED = ("identifier", "title", "subject", "publisher", "format", "rights")
 TAGS, AGENCIES, PEOPLE, DEFAULT_SUBJECT = "主題", "機關名稱", "人名", "議會檔案"
-_ROOT = root_attributes(OAI_DC, OAI_DC_SCHEMA, "oai_dc") | {"xmlns:dc": DC}
+_START = start("oai_dc:dc", root_attributes(OAI_DC, OAI_DC_SCHEMA, "oai_dc") | {"xmlns:dc": DC})
 
 # Only the elements that have a value. Several values of one element are its lines.
 DublinCore = dict[str, str]
@@ -89,4 +89,5 @@ def shortcomings(item: Description, elements: DublinCore) -> list[str]:
 
 
 def oai_dc(elements: DublinCore) -> Xml:
-    return element("oai_dc:dc", [element(f"dc:{name}", text) for name, text in elements.items()], **_ROOT)
+    content = "".join(f"<dc:{name}>{escape(text)}</dc:{name}>" for name, text in elements.items())
+    return Xml(f"{_START}{content}</oai_dc:dc>")
