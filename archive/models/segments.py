@@ -10,7 +10,7 @@ from wagtail import blocks
 
 from codetables.notation.dates import parse_date
 from codetables.notation.errors import NotationError
-from codetables.notation.text import split_names
+from codetables.notation.text import compact, split_names
 from codetables.notation.timecodes import format_timecode, parse_timecode
 
 
@@ -59,6 +59,13 @@ def segment_problems(segments: Iterable[Segment], length: int | None) -> dict[in
     return problems
 
 
+def keyed_timecode(text: str) -> int:
+    """At the keyboard the colons may be left out: `1955` is 00:19:55."""
+    digits = compact(text).zfill(6)
+    bare = len(digits) == 6 and digits.isdecimal()
+    return parse_timecode(f"{digits[:2]}:{digits[2:4]}:{digits[4:]}" if bare else text)
+
+
 def _respelled(value: str, respell: Callable[[str], str]) -> str:
     try:
         return respell(value) if value else value
@@ -68,7 +75,7 @@ def _respelled(value: str, respell: Callable[[str], str]) -> str:
 
 class TimecodeBlock(blocks.CharBlock):
     def clean(self, value: str) -> str:
-        return _respelled(super().clean(value), lambda text: format_timecode(parse_timecode(text)))
+        return _respelled(super().clean(value), lambda text: format_timecode(keyed_timecode(text)))
 
 
 class PartialDateBlock(blocks.CharBlock):

@@ -12,7 +12,7 @@ from archive.editing.entry.meeting_form import MeetingRecordForm
 from archive.editing.entry.names import names_input
 from archive.fields import Shape
 from archive.models import Role, Segment, Tape
-from archive.models.segments import segment_problems
+from archive.models.segments import keyed_timecode, segment_problems
 from codetables.models import Table
 from codetables.notation.errors import NotationError
 from codetables.notation.text import split_names
@@ -56,6 +56,7 @@ class TapeForm(MeetingRecordForm):
         others = names_input(_MEMBER, [name for name in self.parts.written(_MEMBER) if name not in speakers])
         others.label, others.help_text = _("Other members"), _("Members in the segments are counted already.")
         self.add_input(_MEMBER, others)
+        self.fields["length"].parse = lambda text: keyed_timecode(text) if text else None
         self.fields["length"].widget.attrs["data-timecode"] = True
 
     def _describe_inputs(self) -> None:

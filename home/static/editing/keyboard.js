@@ -92,9 +92,12 @@
   }
 
   document.addEventListener("DOMContentLoaded", () => {
-    const wrong = entry.stops().find((input) => input.closest(".w-field--error"));
-    const first = root.dataset.focus === undefined ? null : entry.field(root.dataset.focus) ?? entry.stops()[0];
-    entry.focus(wrong ?? first);
-    root.dataset.ready = "";
+    if (root.dataset.focus !== undefined) entry.focus(entry.field(root.dataset.focus) ?? entry.stops()[0]);
+    // Wagtail draws the segments a moment later.
+    setTimeout(() => {
+      const WRONG = ".w-field--error:not(:has(.entry-segment)), .entry-segment:has(.help-critical)";
+      entry.focus(entry.stops().find((input) => input.closest(WRONG)));
+      root.dataset.ready = "";
+    });
   });
 })();

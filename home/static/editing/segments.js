@@ -15,7 +15,7 @@
   function addSegment() {
     const stream = document.getElementById("segments-root").rootBlock;
     const previousEnd = inputs("end").at(-1);
-    stream.append({ type: "segment", value: stream.blockDef.initialChildStates.segment });
+    stream.insert({ type: "segment", value: stream.blockDef.initialChildStates.segment }, stream.children.length);
     const start = previousEnd ? secondAfter(previousEnd.value) : "00:00:00";
     set(inputs("start").at(-1), start);
     focus(inputs("members").at(-1));

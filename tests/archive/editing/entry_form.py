@@ -4,7 +4,10 @@ import json
 import re
 
 import lxml.html
+from django.test import Client
 from django.urls import reverse
+
+from tests.support.factories import make_user
 
 BUTTONS = {
     "save": {},
@@ -14,6 +17,12 @@ BUTTONS = {
     "save-next": {"action-save": "next-record"},
     "submit-next": {"action-submit": "next-record"},
 }
+
+
+def signed_in(group="建檔人員"):
+    client = Client()
+    client.force_login(make_user(group))
+    return client
 
 
 def segment_values(rows):

@@ -11,17 +11,11 @@ from archive.tree import tree
 from authority.models import Entry
 from codetables.book import codebook
 from codetables.models import Classification, Code, Table
-from tests.archive.editing.entry_form import Form
-from tests.support.factories import make_case, make_level, make_user
+from tests.archive.editing.entry_form import Form, signed_in
+from tests.support.factories import make_case, make_level
 
 pytestmark = pytest.mark.django_db
 PLACE = "003/09/03OA/05"
-
-
-def signed_in(group="建檔人員"):
-    client = Client()
-    client.force_login(make_user(group))
-    return client
 
 
 def complete(**changes):

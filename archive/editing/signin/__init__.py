@@ -1,0 +1,1 @@
+"""Signing in, on the public site and in the admin."""

@@ -1,0 +1,1 @@
+"""Code tables, schemes and classes in the admin."""
