@@ -30,7 +30,11 @@ def keep_differences(row: Row, cells: Cells, record: Any, vocabulary: Vocabulary
     def exported(key: str) -> bool:
         # Text keyed into the form can be spelled otherwise than an import would store it.
         stored = field_named(cells.shape, key).cell(record, place, vocabulary.book)
-        return not key.startswith("class_") and cells.text.get(key) == ("" if is_empty(stored) else stored.strip())
+        if key.startswith("class_") or key not in cells.text:
+            return False
+        # A browser sends a line break as CR LF, and a spreadsheet saves it again as LF.
+        stored = "" if is_empty(stored) else stored.strip()
+        return cells.text[key].replace("\r\n", "\n") == stored.replace("\r\n", "\n")
 
     row.values = {
         key: values
@@ -44,8 +48,7 @@ def keep_differences(row: Row, cells: Cells, record: Any, vocabulary: Vocabulary
         row.tags = None
     if row.relations == parts.relations:
         row.relations = None
-    moved = row.address != vocabulary.address_of(place)
-    return bool(row.values or row.names or row.tags is not None or row.relations is not None or moved)
+    return row.changes_content or row.address != vocabulary.address_of(place)
 
 
 def spare_pending_edit(row: Row, cells: Cells, draft: Any, vocabulary: Vocabulary) -> None:

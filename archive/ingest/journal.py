@@ -11,7 +11,7 @@ from django.db.models import Max
 from taggit.models import Tag
 
 from archive.locks import write_lock
-from archive.models import ImportChange, ImportFile, Level
+from archive.models import ImportChange, ImportFile, Level, Record
 from archive.sql import insert_rows
 from authority.models import Entry
 from codetables.models import Classification, Code, Scheme
@@ -63,6 +63,12 @@ def note(file: ImportFile, what: str, ids: Any) -> None:
 
 def note_created(file: ImportFile, records: list[Any]) -> None:
     insert_rows(ImportChange, ("file_id", "record_id", "left_at"), [(file.pk, r.pk, r.modified_at) for r in records])
+
+
+def note_changed(file: ImportFile, before: dict[int, dict[str, Any]]) -> None:
+    left_at = Record.objects.filter(pk__in=before).order_by().values_list("pk", "modified_at")
+    rows = [(file.pk, pk, modified_at, before[pk]) for pk, modified_at in left_at]
+    insert_rows(ImportChange, ("file_id", "record_id", "left_at", "before"), rows)
 
 
 def state_of(record: Any, level_id: int) -> dict[str, Any]:

@@ -35,6 +35,10 @@ class Row:
     # Set for a row that updates a record.
     record_id: int | None = None
 
+    @property
+    def changes_content(self) -> bool:
+        return bool(self.values or self.names) or self.tags is not None or self.relations is not None
+
     def attributes(self) -> dict[str, Any]:
         return {name: value for attributes in self.values.values() for name, value in attributes.items()}
 

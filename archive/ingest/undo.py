@@ -12,6 +12,8 @@ from wagtail.log_actions import log
 from wagtail.models import Page, Revision
 
 from archive import access, bulk, cards
+from archive.history import log_in_bulk
+from archive.ingest import revising
 from archive.ingest.journal import ADDED_MODELS, paced
 from archive.ingest.options import Progress
 from archive.ingest.rights import Rights
@@ -99,7 +101,7 @@ def _take_back_records(changes: list[ImportChange], user: Any, report: UndoRepor
     ids = [change.record_id for change in changes]
     stored = Card.objects.in_bulk(ids)
     with_video = set(Video.objects.filter(tape_id__in=ids).values_list("tape_id", flat=True))
-    removed = []
+    removed, restored = [], {}
     for change in changes:
         if (card := stored.get(change.record_id)) is None:
             continue
@@ -108,16 +110,43 @@ def _take_back_records(changes: list[ImportChange], user: Any, report: UndoRepor
         elif change.before is None:
             removed.append(card.pk)
         else:
-            _restore(card, change.before, user)
-            report.restored += 1
+            restored[card] = change.before
+    _restore_all(restored, user)
+    report.restored += len(restored)
     bulk.delete_records(removed, user)
     report.removed += len(removed)
 
 
-def _restore(card: Card, before: dict[str, Any], user: Any) -> None:
+def _restore_all(befores: dict[Card, dict[str, Any]], user: Any) -> None:
+    """In one batch, but for those that must be moved, renumbered or taken out of review."""
+    records, edits = {record.pk: record for record in load_records(list(befores))}, []
+    for card, before in befores.items():
+        record, state = records[card.pk], _state_to_restore(card, before)
+        is_same = (card.level_id, record.identifier) == (before["level_id"], before["content"]["identifier"])
+        if card.review or not is_same:
+            _restore(card, before, user)
+        else:
+            values = {name: record._meta.get_field(name).to_python(value) for name, value in state.items()}
+            version = revising.with_state(record, values).with_content_json(before["content"])
+            edits.append(revising.Edit(record, revising.with_state(version, values)))
+    if edits:
+        revising.overwrite(edits)
+        kept = {str(version.pk): version.latest_revision_id or 0 for _record, version in edits}
+        revisions = Revision.page_revisions.filter(object_id__in=kept).values_list("pk", "object_id")
+        Revision.objects.filter(pk__in=[pk for pk, page in revisions if pk > kept[page]]).delete()
+        cards.refresh(version.pk for _record, version in edits)
+        log_in_bulk([version for _record, version in edits], "yishi.undo_import", user)
+
+
+def _state_to_restore(card: Card, before: dict[str, Any]) -> dict[str, Any]:
     state = dict(before["state"])
     if state["live"] and not card.live:  # Withdrawn since: undoing must not bring it out again.
         state.update(live=False, live_revision_id=None, has_unpublished_changes=True)
+    return state
+
+
+def _restore(card: Card, before: dict[str, Any], user: Any) -> None:
+    state = _state_to_restore(card, before)
     if card.level_id != before["level_id"] and before["level_id"] in tree().nodes:
         move(load_records([card], parts=False)[0], before["level_id"])
     Page.objects.filter(pk=card.pk).update(live=state["live"], first_published_at=state["first_published_at"])

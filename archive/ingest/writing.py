@@ -13,7 +13,7 @@ from wagtail.log_actions import log
 from wagtail.models import Page
 
 from archive import bulk, cards, identifiers, levels
-from archive.ingest import journal
+from archive.ingest import journal, revising
 from archive.ingest.comparing import cells_of
 from archive.ingest.matching import book_of, generated_identifier, records_by_identifier
 from archive.ingest.options import Options
@@ -21,12 +21,14 @@ from archive.ingest.planning import Plan
 from archive.ingest.row import Row
 from archive.ingest.vocabulary import Address
 from archive.loading import MODELS, load_records
-from archive.models import Case, Fonds, ImportChange, ImportFile, Kind, Parts, Record
+from archive.models import Card, Case, Fonds, ImportFile, Kind, Parts
 from archive.naming import link_names
 from archive.tree import Place, note_level_change, tree
 from authority.linking import Linker
 from codetables.book import codebook
 from codetables.models import Classification, Code, Scheme
+
+_IDENTIFIER_PARTS = frozenset({"kind", "volume", "number", "class_name_0", "interpellation", "reel"})
 
 
 class RowConflict(Exception):
@@ -150,24 +152,55 @@ class Writer:
                 row.supplied = row.identifier != generated_identifier(row, self.vocabulary, from_class=True)
 
     def _update(self, rows: list[Row]) -> None:
-        records = {record.pk: record for record in load_records([row.record_id or 0 for row in rows], parts=False)}
+        ids, levels = [row.record_id or 0 for row in rows], tree()
+        records, before = revising.load_whole(ids), {}
+        in_review = set(Card.objects.filter(pk__in=ids).exclude(review="").values_list("pk", flat=True))
+        plain, untouched = [], []
         for row in rows:
-            record = records.get(row.record_id)
-            try:
-                if record is None:
-                    raise ValidationError(_("The record was deleted while the file was being imported."))
-                before = journal.state_of(record, tree().place_of(record).level.id)
-                self._change(row, record, moved=before["level_id"] != self._levels[row.address])
-            except ValidationError as error:
-                raise RowConflict(row, " ".join(error.messages)) from None
-            left_at = Record.objects.values_list("modified_at", flat=True).get(pk=record.pk)
-            ImportChange.objects.create(file=self.file, record_id=record.pk, left_at=left_at, before=before)
+            if (record := records.get(row.record_id or 0)) is None:
+                raise RowConflict(row, _("The record was deleted while the file was being imported."))
+            level_id = levels.place_of(record).level.id
+            before[record.pk], moved = journal.state_of(record, level_id), level_id != self._levels[row.address]
+            if not (row.changes_content or moved or record.latest_revision_id) and record.identifier:
+                untouched.append(record.pk)
+            elif moved or record.pk in in_review or not self._is_plain(row, record):
+                try:
+                    self._change(row, load_records([record.pk], parts=False)[0], moved=moved)
+                except ValidationError as error:
+                    raise RowConflict(row, " ".join(error.messages)) from None
+            else:
+                plain.append(row)
+        if untouched:
+            bulk.publish_untouched(untouched, self.options.user)
+        if plain:
+            self._revise(plain, records)
+        journal.note_changed(self.file, before)
+
+    def _is_plain(self, row: Row, record: Any) -> bool:
+        """Whether the change needs none of what Wagtail's own saving does."""
+        if record.live:
+            return not record.has_unpublished_changes
+        is_fixed = record.first_published_at or record.identifier_supplied
+        keeps_identifier = record.identifier and (is_fixed or _IDENTIFIER_PARTS.isdisjoint(row.values))
+        return bool(keeps_identifier) and not (self.options.publish and record.latest_revision_id)
+
+    def _revise(self, rows: list[Row], records: dict[int, Any]) -> None:
+        ids, levels, book, edits = [row.record_id or 0 for row in rows], tree(), codebook(), []
+        versions = revising.load_whole(ids)
+        for row, pk in zip(rows, ids, strict=True):
+            version, place = versions[pk], levels.place_of(versions[pk])
+            for name, value in self._attributes(row).items():
+                setattr(version, name, value)
+            if (parts := self._parts(row, version.parts, place)) != version.parts:
+                version.set_parts(parts)
+                version.loaded_parts = parts
+            version.derive(place, book)
+            edits.append(revising.Edit(records[pk], version))
+        revising.revise(edits, publish=self.options.publish, user=self.options.user, data={"import": self.file.run_id})
+        cards.refresh(ids)
 
     def _change(self, row: Row, record: Any, *, moved: bool) -> None:
-        user, publish = self.options.user, self.options.publish
-        edited = bool(row.values or row.names or row.tags is not None or row.relations is not None or moved)
-        if not edited and bulk.publish_untouched([record.pk], user):
-            return
+        publish = self.options.publish
         record.ensure_revision()
         if moved:
             move(record, self._levels[row.address])

@@ -3,6 +3,8 @@
 import re
 from xml.sax.saxutils import escape
 
+# Office programs show CR LF in ods as two line breaks, so there the CR is an empty span of this style.
+CR_STYLE = "carriage-return"
 # A spreadsheet that opens a CSV file takes these for formulas, the full-width signs in some editions only.
 _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@＝＋－＠])")
 _UNWRITABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")

@@ -8,7 +8,7 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from openpyxl.utils import get_column_letter
 
-from archive.exchange.sheets.escapes import xml_text
+from archive.exchange.sheets.escapes import CR_STYLE, xml_text
 from archive.exchange.sheets.grid import COLOURS, DropDown, Grid, Mark, needs_zip64
 
 MEDIA_TYPE = "application/vnd.oasis.opendocument.spreadsheet"
@@ -81,6 +81,7 @@ def _styles(grids: Sequence[Grid]) -> str:
     styles = [
         '<number:text-style style:name="as-text"><number:text-content/></number:text-style>',
         style("text", "table-cell", ""),
+        style(CR_STYLE, "text", ""),
         style("shown", "table", '<style:table-properties table:display="true"/>'),
         style("hidden", "table", '<style:table-properties table:display="false"/>'),
     ]
@@ -153,6 +154,7 @@ def _paragraphs(text: str) -> str:
     text = xml_text(text)
     if " " in text or "\n" in text or "\t" in text:
         text = _WHITE_SPACE.sub(_white_space, text)
+        text = text.replace("&#13;</text:p>", f'<text:span text:style-name="{CR_STYLE}"/></text:p>')
     return f"<text:p>{text}</text:p>"
 
 

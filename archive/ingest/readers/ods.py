@@ -7,7 +7,7 @@ from itertools import groupby
 from typing import NamedTuple
 from zipfile import ZipFile
 
-from archive.exchange.sheets.escapes import unescape_controls
+from archive.exchange.sheets.escapes import CR_STYLE, unescape_controls
 from archive.ingest.readers import cells, limits
 from archive.ingest.readers.merges import Merge, MergeFiller
 from archive.ingest.readers.package import Attributes, Handler, chunks, damaged, encrypted, pieces
@@ -119,6 +119,8 @@ class _ContentReader(Handler):
                 raise limits.cell_too_long()
             limits.check_unpacked_size(self._spaces * 10)
             self._runs.append(" " * count)
+        elif tag == "span" and attributes.get("text:style-name") == CR_STYLE:
+            self._runs.append("\r")
         elif tag in ("tab", "line-break"):
             self._runs.append("\t" if tag == "tab" else "\n")
 

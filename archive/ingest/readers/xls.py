@@ -13,6 +13,9 @@ from archive.ingest.readers.merges import Merge, fill_merges
 from archive.ingest.readers.package import damaged, encrypted
 from archive.ingest.reading import Sheet
 
+# A workbook may cut its strings into records in the middle of a character such as 𠮷, on which xlrd fails.
+xlrd.book.unicode = lambda data, encoding: data.decode(encoding, "surrogatepass")
+
 
 def read_xls(path: Path) -> Iterator[Sheet]:
     with _reporting_damage():
@@ -56,4 +59,4 @@ def _cell_text(cell: Any, formats: list[cells.NumberFormat]) -> str:
         return cells.error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return "TRUE" if cell.value else "FALSE"
-    return cell.value
+    return cell.value.encode("utf-16-le", "surrogatepass").decode("utf-16-le")

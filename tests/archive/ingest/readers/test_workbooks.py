@@ -166,3 +166,9 @@ def test_a_hidden_sheet_comes_without_its_rows(saved):
     assert read(saved("a.xlsx", xlsx_bytes([["甲"]], add_sheets))) == {"Sheet": [["甲"]], "舊稿": []}
     assert read(saved("a.ods", raw_ods(hidden + ods_table(ods_cell("甲")), style))) == {"舊稿": [], "表": [["甲"]]}
     assert [(sheet.hidden, list(sheet.rows)) for sheet in read_sheets(saved("a.xls", xls_bytes(hide)))] == [(True, [])]
+
+
+def test_an_xls_may_cut_a_rare_character_between_two_records(saved):
+    texts = ["𠮷" * 5_000, "甲" + "𠮷" * 5_000]
+    for text in texts:
+        assert rows_of(saved("a.xls", xls_bytes(lambda sheet, text=text: sheet.write(0, 0, text)))) == [[text]]
