@@ -1,6 +1,7 @@
 """Everything that libvips does. It is loaded on first use, since most web workers never need it."""
 
 import functools
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +17,7 @@ THUMBNAIL_SIDE = 240
 SCREEN_SIDE = 1400
 _MAX_ATTACHED_PIXELS = 40_000_000
 LOADERS = {formats.TIFF: "tiffload", formats.JPEG: "jpegload", formats.PNG: "pngload"}
+_SETTING_UP = threading.Lock()
 
 
 class PageImages(NamedTuple):
@@ -28,8 +30,14 @@ class PageImages(NamedTuple):
     flawed: bool
 
 
-@functools.cache
 def vips() -> Any:
+    # A second thread that set it up again would block the loaders under the first one's feet.
+    with _SETTING_UP:
+        return _set_up()
+
+
+@functools.cache
+def _set_up() -> Any:
     import pyvips
 
     # Only plain raster formats: SVG and others can refer to further files.
