@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from archive.search.finder import Finder
-from archive.search.snapshot import Snapshot
+from archive.search.snapshot import Snapshot, in_parts
 from authority.models import Entry, EntryKind
 from authority.models.entry import ENTRIES_STAMP
 from authority.resolving import Merges
@@ -44,16 +44,22 @@ def count_hits(finder: Finder) -> Counts:
     index, merges, entries = finder.index, finder.visit.merges, current_token(ENTRIES_STAMP)
 
     def count() -> Counts:
-        columns = ("kind", "year", "fonds_id", "term_id", "session_id", "classification_id")
-        named = _count_entries(index, finder.hits, merges)
+        runs, named = count_column(index, "run", finder.hits), _count_entries(index, finder.hits, merges)
         is_agency = np.isin(named.values, index.remember("agencies", entries, _agency_ids))
-        return Counts._make(
-            [
-                *(count_column(index, column, finder.hits) for column in columns),
-                named.only(~is_agency),
-                named.only(is_agency),
-                _sum([_tally(tags) for tags, _counts in index.links_of("tag", finder.hits)]),
-            ]
+
+        def by_run(column: str) -> Tally:
+            return _sum([Tally(index[column].take(runs.values), runs.counts)])
+
+        return Counts(
+            kinds=by_run("kind"),
+            years=count_column(index, "year", finder.hits),
+            fonds=by_run("fonds_id"),
+            terms=by_run("term_id"),
+            sessions=by_run("session_id"),
+            classes=count_column(index, "classification_id", finder.hits),
+            people=named.only(~is_agency),
+            agencies=named.only(is_agency),
+            tags=_sum([_tally(tags) for tags, _counts in index.links_of("tag", finder.hits)]),
         )
 
     if finder.criteria.is_empty:
@@ -63,12 +69,8 @@ def count_hits(finder: Finder) -> Counts:
 
 
 def count_column(index: Snapshot, column: str, rows: np.ndarray) -> Tally:
-    values = index[column].take(rows)
-    # Neighbouring rows mostly share a level, so count runs: levels' ids are too far apart for a table.
-    if column in ("fonds_id", "term_id", "session_id", "kind") and len(values):
-        starts = np.flatnonzero(np.concatenate([[True], values[1:] != values[:-1]]))
-        return _sum([Tally(values[starts], np.diff(starts, append=len(values)))])
-    return _tally(values)
+    """For a column that is held by row."""
+    return _sum([_tally(index[column].take(some)) for some in in_parts(rows)])
 
 
 def _count_entries(index: Snapshot, rows: np.ndarray, merges: Merges) -> Tally:
@@ -102,7 +104,7 @@ def _agency_ids() -> np.ndarray:
 
 def _tally(values: np.ndarray) -> Tally:
     counts = np.bincount(values)
-    present = np.flatnonzero(counts)
+    present = np.flatnonzero(counts > 0)
     return Tally(present, counts[present])
 
 

@@ -5,13 +5,14 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from taggit.models import Tag
 from wagtail.models import Revision
 
 from archive.fields import FIELDS, Field, Shape, shape_of
-from archive.models import Card, Kind, OldIdentifier
+from archive.models import Card, Kind, OldIdentifier, Role
 from archive.search.zones import Zone, searchable, zone_of
 from archive.tree import Place, tree
 from codetables.book import CodeBook, codebook
@@ -39,6 +40,8 @@ SEARCHED_FIELDS: dict[Shape, list[Field]] = {
     for shape, fields in FIELDS.items()
 }
 
+_read_columns = attrgetter(*CARD_COLUMNS)
+_ROLES = frozenset(Role.values)
 _short_searchable = lru_cache(maxsize=4096)(searchable)
 
 
@@ -59,7 +62,7 @@ class Document(NamedTuple):
 
 
 def card_columns(card: Card) -> tuple[int, ...]:
-    return tuple(int(getattr(card, name)) for name in CARD_COLUMNS)
+    return tuple(map(int, _read_columns(card)))
 
 
 def make_documents(pairs: list[tuple[Card, Any]], *, new: bool = False) -> list[Document]:
@@ -71,7 +74,7 @@ def make_documents(pairs: list[tuple[Card, Any]], *, new: bool = False) -> list[
     pending = _pending_texts([record for card, record in pairs if card.has_pending_edit])
     documents = []
     for card, record in pairs:
-        texts = [(zone.value, _folded(text)) for zone, text in texts_of(record, levels.place(card.level_id), book)]
+        texts = [(int(zone), _folded(text)) for zone, text in texts_of(record, levels.place(card.level_id), book)]
         texts += [(Zone.IDENTIFIER.value, searchable(text)) for text in former.get(card.pk, ())]
         if card.pk in pending:
             edited = set(map(searchable, pending[card.pk])) - {text for _zone, text in texts}
@@ -93,9 +96,12 @@ def make_documents(pairs: list[tuple[Card, Any]], *, new: bool = False) -> list[
 def texts_of(record: Any, place: Place, book: CodeBook) -> Iterator[tuple[Zone, str]]:
     """Each searchable value as written, the title first. No match runs from one into the next."""
     yield Zone.TITLE, record.heading(place, book)
+    unused = _ROLES - {name.role for name in record.parts.names}
     for field in SEARCHED_FIELDS[shape_of(record.kind)]:
-        for value in field.values(record, place, book):
-            yield zone_of(field.key), value
+        if field.key not in unused:
+            zone = zone_of(field.key)
+            for value in field.codec.values(record, place, book):
+                yield zone, value
     for segment in getattr(record, "segment_list", ()):
         for value in (*segment.members, segment.topic, format_timecode(segment.start), format_timecode(segment.end)):
             yield Zone.SEGMENT, value

@@ -57,33 +57,34 @@ class Finder:
     @cached_property
     def hits(self) -> np.ndarray:
         """Row numbers."""
-        return np.flatnonzero(self.matches & self.visible)
+        return np.flatnonzero(self.matches & self.visible).astype(np.int32)
 
     def scores(self, rows: np.ndarray) -> np.ndarray:
         """From 0 to 1. A score depends on its record alone, so hidden records cannot sway the order."""
         if self._weights is None:
             return np.zeros(len(rows))
-        weights = self._weights[rows]
-        return weights / (weights + 1 + self.index["title_length"][rows] / np.float32(30))
+        weights, divisor = self._weights[rows], self.index["title_length"][rows] / np.float32(30)
+        divisor += weights + 1
+        return np.divide(weights, divisor, out=weights)
 
     def _filters(self) -> Iterable[np.ndarray]:
         criteria, index = self.criteria, self.index
         if criteria.kinds:
-            yield index.where(Q(kind__in=map(KINDS.index, criteria.kinds)))
+            yield index.where(Q(kind__in=[KINDS.index(kind) for kind in criteria.kinds]))
         if criteria.levels or criteria.level_codes:
-            yield np.isin(index["level_id"], [node.id for node in self._chosen_levels()])
+            yield index.where(Q(level_id__in=[node.id for node in self._chosen_levels()]))
         if criteria.interpellations:
             codes = (self.visit.book.by_code(Table.INTERPELLATION, code) for code in criteria.interpellations)
-            yield np.isin(index["interpellation_id"], [code.pk for code in codes if code])
+            yield index.where(Q(interpellation_id__in=[code.pk for code in codes if code]))
         if criteria.classes:
             families = [member for pk in criteria.classes for member in self.visit.book.class_family(pk)]
-            yield np.isin(index["classification_id"], families)
+            yield index.where(Q(classification_id__in=families))
         if criteria.years:
-            yield np.isin(index["year"], criteria.years)
+            yield index.where(Q(year__in=criteria.years))
         if criteria.date_from:
-            yield index["date_to"] >= criteria.date_from.earliest
+            yield index.where(Q(date_to__gte=criteria.date_from.earliest))
         if criteria.date_to:
-            yield (index["date_from"] > 0) & (index["date_from"] <= criteria.date_to.latest)
+            yield index.where(Q(date_from__gt=0, date_from__lte=criteria.date_to.latest))
         for name in criteria.tags:
             yield index.linked_to("tag", Tag.objects.filter(name=name).values_list("pk", flat=True))
         for entry_id in criteria.entries:
@@ -102,25 +103,26 @@ class Finder:
         return chosen
 
     def _query(self, query: Query, zones: frozenset[Zone]) -> np.ndarray:
-        mask = self.index.alive.copy()
+        mask = self.matches.copy()
         for clause in dict.fromkeys(query.clauses):
             satisfied = np.zeros(len(mask), bool)
             for term in dict.fromkeys(clause):
-                satisfied |= self._term(term, zones)
+                satisfied |= self._term(term, zones, mask)
             mask &= satisfied
         if query.may_be_a_title and Zone.TITLE in zones:
-            mask |= self._term(Term(query.text, quoted=True), frozenset({Zone.TITLE}))
+            mask |= self._term(Term(query.text, quoted=True), frozenset({Zone.TITLE}), self.matches)
         if family := self._named.get(_whole_name(query)):
             mask |= self._scored(self._weigh_entries(family, zones), Sought(zones, entry_ids=frozenset(family)))
         return mask
 
-    def _term(self, term: Term, zones: frozenset[Zone]) -> np.ndarray:
-        pattern = term.traditional_pattern if term.simplified and not term.quoted else term.pattern
-        weights = weigh(self.index, pattern, zones)
+    def _term(self, term: Term, zones: frozenset[Zone], among: np.ndarray) -> np.ndarray:
+        pattern = term.pattern
         # A phrase is exact, so it is read as Simplified only when nothing is written that way.
-        if term.simplified and term.quoted and not weights[self.visible].any():
+        if term.simplified and not (
+            term.quoted and weigh(self.index, pattern, zones, self.visible)[self.visible].any()
+        ):
             pattern = term.traditional_pattern
-            weights = weigh(self.index, pattern, zones)
+        weights = weigh(self.index, pattern, zones, among)
         family = set() if term.quoted else self._named.get(term.written, set())
         if family:
             weights = np.maximum(weights, self._weigh_entries(family, zones))

@@ -13,16 +13,21 @@ from archive.search.zones import USUAL_WEIGHT, WEIGHTS, ZONE_BITS, Zone
 from archive.sql import batched
 
 # Bounds the memory that a very common character takes.
-_BLOCKS_AT_ONCE = 16
+_BYTES_AT_ONCE = 2_000_000
+_LEAST_ASSUMED = 30_000
+
+# A choice of characters, and the offsets in the term at which it stands.
+Step = tuple[frozenset[str], list[int]]
 
 
-def weigh(index: Snapshot, pattern: Pattern, zones: frozenset[Zone]) -> np.ndarray:
-    """For each row, what its occurrences in those zones are worth; zero if it has none."""
+def weigh(index: Snapshot, pattern: Pattern, zones: frozenset[Zone], among: np.ndarray) -> np.ndarray:
+    """For each row, what its occurrences in those zones are worth, or zero. Rows outside `among` may be skipped."""
     worth = np.zeros(1 << ZONE_BITS)
     worth[list(zones)] = [WEIGHTS.get(zone, USUAL_WEIGHT) for zone in zones]
     weights, ends = np.zeros(len(index), np.float32), index["text_end"]
-    steps = _rarest_first(pattern, index.blocks)
-    for blocks in batched(index.blocks, _BLOCKS_AT_ONCE):
+    wanted = [block for block in index.blocks if among[block.rows].any()]
+    steps, at_once = _plan(pattern, wanted) if wanted else ([], 1)
+    for blocks in batched(wanted, at_once):
         for block, places in _occurrences(steps, blocks).items():
             block_ends = ends[block.rows]
             rows = block_ends.searchsorted(places >> ZONE_BITS, "right")
@@ -30,27 +35,29 @@ def weigh(index: Snapshot, pattern: Pattern, zones: frozenset[Zone]) -> np.ndarr
     return weights
 
 
-def _rarest_first(pattern: Pattern, blocks: list[Block]) -> list[tuple[frozenset[str], list[int]]]:
-    """Each choice of characters with its offsets in the term. A rare one rules out most places, and whole blocks."""
+def _plan(pattern: Pattern, blocks: list[Block]) -> tuple[list[Step], int]:
+    """The steps, and how many blocks to read at once. A rare character goes first, as it rules out the most."""
     offsets = defaultdict(list)
     for offset, choices in enumerate(pattern):
         offsets[choices].append(offset)
-    if len(offsets) < 2 or not blocks:
-        return list(offsets.items())
     sample = max(blocks, key=lambda block: block.rows.stop - block.rows.start)
-    sizes = storage.read_arrays((key for choices in offsets for key in _keys(sample, choices)), "length(data)")
-    return sorted(offsets.items(), key=lambda step: sum(sizes.get(key, 0) for key in _keys(sample, step[0])))
+    stored = storage.read_arrays((key for choices in offsets for key in _keys(sample, choices)), "length(data)")
+    sizes = {choices: sum(stored.get(key, 0) for key in _keys(sample, choices)) for choices in offsets}
+    at_once = _BYTES_AT_ONCE // max(_LEAST_ASSUMED, *sizes.values())
+    return sorted(offsets.items(), key=lambda step: sizes[step[0]]), max(1, at_once)
 
 
-def _occurrences(steps: list[tuple[frozenset[str], list[int]]], blocks: list[Block]) -> dict[Block, np.ndarray]:
+def _occurrences(steps: list[Step], blocks: list[Block]) -> dict[Block, np.ndarray]:
     """The place of the term's first character, wherever the whole term stands."""
     starts: dict[Block, np.ndarray] = {}
     for choices, offsets in steps:
         remaining = {}
         for block, places in _postings(choices, blocks):
-            # Near a block's start this wraps round, to a place that no later step finds.
-            found = starts.get(block)
-            found, others = (places - (offsets[0] << ZONE_BITS), offsets[1:]) if found is None else (found, offsets)
+            if block in starts:
+                found, others = starts[block], offsets
+            else:
+                # Near a block's start this wraps round, to a place that no later step finds.
+                found, others = places - (offsets[0] << ZONE_BITS), offsets[1:]
             for offset in others:
                 wanted = found + (offset << ZONE_BITS)
                 found = found[places.take(places.searchsorted(wanted), mode="clip") == wanted]

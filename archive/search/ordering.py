@@ -21,7 +21,7 @@ _ID_BITS = 32
 
 
 class Ordering:
-    """It is a sequence of cards, so Django's paginator can page it. They are read through `cards`."""
+    """A slice of it is a list of cards. They are read through `cards`, which checks access once more."""
 
     def __init__(self, finder: Finder, cards: QuerySet[Card]) -> None:
         self._finder, self._cards, self._sort = finder, cards, finder.criteria.sort
@@ -79,15 +79,18 @@ class Ordering:
     def _make_keys(self, rows: np.ndarray) -> np.ndarray:
         index = self._finder.index
         if self._sort == "identifier":
-            return index["identifier_head"][rows]
+            return index.values("identifier_head", rows)
         if self._sort == "meeting":
-            return self._level_ranks()[1].take(index["level_id"][rows], mode="clip")
+            return self._level_ranks()[1].take(index.values("level_id", rows), mode="clip")
         if self._sort == "relevance":
             leading = (1 - self._finder.scores(rows)) * _SCORE_STEPS
         else:
             dates = index["date_from"][rows]
             leading = np.where(dates > 0, dates, NEVER) if self._sort == "date" else NEVER - dates
-        return leading.astype(np.int64) << _ID_BITS | self._ids
+        keys = leading.astype(np.int64)
+        keys <<= _ID_BITS
+        keys |= self._ids
+        return keys
 
     def _level_ranks(self) -> tuple[list[str], np.ndarray]:
         """The levels' positions in order, and each level's place among them by its id."""

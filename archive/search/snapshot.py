@@ -5,6 +5,7 @@ Like the tree, it is checked against a stamp on each use. Only blocks that are n
 
 import operator
 import threading
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import reduce
@@ -20,20 +21,30 @@ from archive.search.documents import CARD_COLUMNS
 from codetables.stamps import current_token
 
 T = TypeVar("T")
-_ROW_COLUMNS = (*CARD_COLUMNS, "kind", "interpellation_id", "identifier_head", "title_length")
+_BY_ROW = ("record_id", "classification_id", "year", "date_from", "date_to", "title_length")
+# Neighbouring rows mostly agree in these, so each is held once for a run of rows.
+_BY_RUN = (*(name for name in CARD_COLUMNS if name not in _BY_ROW), "kind", "interpellation_id", "identifier_head")
+# Ids that are mostly small are held in the narrowest type that fits.
+_NARROWED = ("entry", "tag", "classification_id", "run")
 _LOOKUPS: dict[str, Callable[[Any, Any], Any]] = {
     "": operator.eq,
+    "gt": operator.gt,
     "lte": operator.le,
     "gte": operator.ge,
     "in": lambda column, values: np.isin(column, list(values)),
 }
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
     id: int
     rows: slice
+
+
+def in_parts(rows: np.ndarray) -> Iterator[np.ndarray]:
+    """So that counting every record takes no more memory than counting a few thousand."""
+    return (rows[first : first + _ROWS_AT_ONCE] for first in range(0, len(rows), _ROWS_AT_ONCE))
 
 
 class Snapshot:
@@ -44,7 +55,11 @@ class Snapshot:
         self._remembered: dict[str, tuple[Hashable, Any]] = {}
 
     def __getitem__(self, column: str) -> np.ndarray:
+        """As it is held, which for some columns is by run."""
         return self._columns[column]
+
+    def values(self, column: str, rows: np.ndarray) -> np.ndarray:
+        return self[column][self["run"][rows] if column in _BY_RUN else rows]
 
     def __len__(self) -> int:
         return len(self.alive)
@@ -64,7 +79,8 @@ class Snapshot:
 
     def _lookup(self, name: str, value: Any) -> np.ndarray:
         column, _, lookup = name.partition("__")
-        return _LOOKUPS[lookup](self[column], value)
+        mask = _LOOKUPS[lookup](self[column], value)
+        return mask[self["run"]] if column in _BY_RUN else mask
 
     def linked_to(self, link: str, ids: Iterable[int], zones: int | None = None) -> np.ndarray:
         """Rows with any of these ids in `link`, which is entry or tag. `zones` has a bit for each that counts."""
@@ -76,9 +92,8 @@ class Snapshot:
         return mask & self.alive
 
     def links_of(self, link: str, rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """A few rows at a time, to bound memory: the ids that they link to, and how many each row has."""
-        for first in range(0, len(rows), _ROWS_AT_ONCE):
-            some = rows[first : first + _ROWS_AT_ONCE]
+        """For each part of the rows: the ids that they link to, and how many each row has."""
+        for some in in_parts(rows):
             ends = self[f"{link}_end"][some].astype(np.intp)
             counts = ends - np.where(some > 0, self[f"{link}_end"][some - 1], 0)
             places = np.repeat(ends - counts.cumsum(), counts)
@@ -91,7 +106,8 @@ class _Store:
 
     def __init__(self) -> None:
         self.placed: dict[str, slice] = {}
-        empty = self._columns_of(np.empty(0, ROW), np.empty(0, ENTRY), np.empty(0, TAG), 0, 0)
+        empty = self._columns_of(np.empty(0, ROW), np.empty(0, ENTRY), np.empty(0, TAG), Counter())
+        empty |= {name: np.empty(0, np.uint8) for name in _NARROWED}
         self._buffers, self.columns = dict(empty), dict(empty)
 
     @property
@@ -100,29 +116,33 @@ class _Store:
 
     def add(self, block: IndexBlock, expected_rows: int) -> None:
         rows, entries, tags = storage.read_tables(block)
-        added = self._columns_of(rows, entries, tags, len(self.columns["entry"]), len(self.columns["tag"]))
+        added = self._columns_of(rows, entries, tags, Counter({name: len(held) for name, held in self.columns.items()}))
         place = slice(self.size, self.size + len(rows))
         for name, values in added.items():
             used = len(self.columns[name])
-            needed = used + len(values)
-            if needed > len(self._buffers[name]):
+            needed, dtype = used + len(values), self._buffers[name].dtype
+            if name in _NARROWED:
+                dtype = np.promote_types(dtype, np.min_scalar_type(values.max(initial=0)))
+            if needed > len(self._buffers[name]) or dtype != self._buffers[name].dtype:
                 # Room that is never written takes no memory.
                 room = needed * max(expected_rows, place.stop) // place.stop
-                self._buffers[name] = np.empty(min(room, needed * 1000) * 3 // 2, values.dtype)
+                self._buffers[name] = np.empty(min(room, needed * 1000) * 3 // 2, dtype)
                 self._buffers[name][:used] = self.columns[name]
             self._buffers[name][used:needed] = values
             self.columns[name] = self._buffers[name][:needed]
         self.placed[block.token] = place
 
     @staticmethod
-    def _columns_of(
-        rows: np.ndarray, entries: np.ndarray, tags: np.ndarray, entries_before: int, tags_before: int
-    ) -> dict[str, np.ndarray]:
+    def _columns_of(rows: np.ndarray, entries: np.ndarray, tags: np.ndarray, used: Counter[str]) -> dict[str, Any]:
+        starts_run = np.ones(len(rows), bool)
+        starts_run[1:] = np.logical_or.reduce([rows[name][1:] != rows[name][:-1] for name in _BY_RUN])
         return {
-            **{name: rows[name] for name in _ROW_COLUMNS},
+            **{name: rows[name] for name in _BY_ROW},
+            **{name: rows[name][starts_run] for name in _BY_RUN},
+            "run": starts_run.cumsum(dtype=np.int32) + (used["level_id"] - 1),
             "text_end": rows["length"].cumsum(dtype=np.uint32),
-            "entry_end": rows["entry_count"].cumsum(dtype=np.uint32) + entries_before,
-            "tag_end": rows["tag_count"].cumsum(dtype=np.uint32) + tags_before,
+            "entry_end": rows["entry_count"].cumsum(dtype=np.uint32) + used["entry"],
+            "tag_end": rows["tag_count"].cumsum(dtype=np.uint32) + used["tag"],
             "entry": entries["entry_id"],
             "entry_zones": entries["zones"],
             "tag": tags,

@@ -24,6 +24,7 @@ from archive.search.hits import Presenter
 from archive.search.ordering import Ordering
 from archive.search.query import MAX_CHARACTERS, QueryError
 from archive.search.service import find_public
+from archive.search.turns import search_turn
 from codetables.notation.errors import NotationError
 
 PAGE_SIZE = 20
@@ -33,6 +34,7 @@ _MOST_NAMES_NOTED = 6
 
 
 @require_safe
+@search_turn()
 def search(request: HttpRequest) -> HttpResponse:
     visit, typed = Visit.of(request), request.GET.get("q", "").replace("\0", "")
     try:
@@ -49,13 +51,14 @@ def search(request: HttpRequest) -> HttpResponse:
 
 def _results(request: HttpRequest, finder: Finder) -> dict[str, Any]:
     here, whole = Address(request.GET), request.GET.get("all", "")
-    ordering: Any = Ordering(finder, access.public_cards(finder.visit.levels))
-    page = Paginator(ordering, PAGE_SIZE).get_page(request.GET.get("page"))
+    ordering = Ordering(finder, access.public_cards(finder.visit.levels))
+    # The template gets only numbers, since its context outlives the request and the ordering is large.
+    page = Paginator(range(len(ordering)), PAGE_SIZE).get_page(request.GET.get("page"))
     facets = facets_of(finder, {name: WHOLE_FACET_SIZE if name == whole else FACET_SIZE for name in LABELS})
     kept = [pair for pair in here.pairs if pair[0] != "q"]
     return {
         "results": page,
-        "hits": Presenter(finder).hits(list(page.object_list)),
+        "hits": Presenter(finder).hits(ordering[(page.number - 1) * PAGE_SIZE : page.end_index()]),
         "panels": list(controls.facet_panels(facets, here, finder, whole)),
         "bars": controls.year_bars(facets[-1], here),
         "bar_height": controls.BAR_HEIGHT,
@@ -93,6 +96,7 @@ def _names_spelled(finder: Finder) -> list[Any]:
 
 
 @require_safe
+@search_turn()
 def advanced(request: HttpRequest) -> HttpResponse:
     error = None
     try:
@@ -106,6 +110,7 @@ def advanced(request: HttpRequest) -> HttpResponse:
 
 
 @require_safe
+@search_turn()
 def classes(request: HttpRequest) -> HttpResponse:
     schemes = class_trees(find_public(Criteria(), Visit.of(request)))
     return render(request, "archive/search/classes.html", {"schemes": schemes})

@@ -26,38 +26,10 @@ from archive.search.zones import searchable
 from codetables.stamps import touch
 from tests.benchmarks.harness import catalogue, command, median_seconds, seconds, sized
 
-WORDS = [
-    "路",
-    "水",
-    "建請",
-    "道路",
-    "改善",
-    "市政府",
-    "排水",
-    "台南",
-    "安全",
-    "學校",
-    "交通",
-    "補助",
-    "公園",
-    "預算",
-    "停車場",
-    "路燈",
-    "農民",
-    "原住民",
-    "觀光",
-    "社區",
-    "消防",
-    "垃圾",
-    "自治條例",
-    "登革熱",
-    "圖書館",
-    "漁港",
-    "橋樑",
-    "自來水",
-    "高速公路",
-    "老人",
-]
+WORDS = """
+    路 水 建請 道路 改善 市政府 排水 台南 安全 學校 交通 補助 公園 預算 停車場
+    路燈 農民 原住民 觀光 社區 消防 垃圾 自治條例 登革熱 圖書館 漁港 橋樑 自來水 高速公路 老人
+""".split()  # noqa: SIM905
 COLUMNS = ("kind", "year", "fonds_id", "term_id", "session_id", "classification_id")
 LINKED = (
     "SELECT entry, COUNT(*) FROM ("
@@ -79,7 +51,7 @@ print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 
 def measure(figures):
     with catalogue(sized(500_000)):
-        figures.at_most("A worker that has searched, MB", worker_megabytes(), 250)
+        figures.at_most("A process that has searched, MB", worker_megabytes(), 250)
         against_like(figures)
         whole_pages(figures)
 

@@ -36,26 +36,10 @@ def test_shapes_of_one_character_fold_together(one, other):
     assert fold(one) == fold(other)
 
 
-@pytest.mark.parametrize(
-    "pair",
-    [
-        "余餘",
-        "范範",
-        "游遊",
-        "里裡",
-        "后後",
-        "干幹",
-        "于於",
-        "鍾鐘",
-        "谷穀",
-        "沈瀋",
-        "杰傑",
-        "台颱",
-        "面麵",
-        "涂塗",
-        "岳嶽",
-    ],
-)
+DIFFERENT = "余餘 范範 游遊 里裡 后後 干幹 于於 鍾鐘 谷穀 沈瀋 杰傑 台颱 面麵 涂塗 岳嶽"
+
+
+@pytest.mark.parametrize("pair", DIFFERENT.split())
 def test_different_characters_stay_apart(pair):
     assert fold(pair[0]) != fold(pair[1])
 

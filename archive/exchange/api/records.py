@@ -16,6 +16,7 @@ from archive.search.facets import LABELS, facets_of
 from archive.search.hits import Presenter
 from archive.search.ordering import Ordering
 from archive.search.service import find_public
+from archive.search.turns import search_turn
 
 router = Router(tags=["records"])
 FACET_SIZE = 50
@@ -53,7 +54,12 @@ def _search_parameters() -> list[dict[str, Any]]:
     openapi_extra={"parameters": _search_parameters()},
 )
 def search_records(request: HttpRequest, limit: Limit = 20, cursor: Cursor = "") -> Any:
-    visit, limit = Visit(None), min(limit, MOST_ITEMS)
+    with search_turn():
+        return _page(request, min(limit, MOST_ITEMS), cursor)
+
+
+def _page(request: HttpRequest, limit: int, cursor: str) -> dict[str, Any]:
+    visit = Visit(None)
     finder = find_public(read_criteria(request.GET), visit)
     ordering = Ordering(finder, access.public_cards(visit.levels))
     cards = ordering.after(cursor, limit + 1) if cursor else ordering[: limit + 1]

@@ -1,16 +1,17 @@
 import random
+from collections import Counter
 
 import pytest
 from django.core.management import call_command
 from django.db import transaction
 
 from archive import bulk, cards
-from archive.models import Case, IndexArray, IndexBlock, Level
-from archive.search import index, matching, storage, verification
+from archive.models import Case, IndexArray, IndexBlock, Level, RecordTag
+from archive.search import index, matching, snapshot, storage, verification
 from codetables.models import Code
 from tests.support.factories import make_case, make_level, make_tape, make_user
 from tests.support.reviewing import edit, stored
-from tests.support.searching import found, pks
+from tests.support.searching import facets, found, pks
 
 pytestmark = pytest.mark.django_db
 
@@ -64,7 +65,8 @@ def test_a_tapes_title_follows_its_level_and_its_code():
 def test_random_writes_keep_it_equal_to_a_scan_while_blocks_are_joined(monkeypatch):
     monkeypatch.setattr(index, "_SIZES", (100, 300))
     monkeypatch.setattr(index, "_JOINED_AT", 3)
-    monkeypatch.setattr(matching, "_BLOCKS_AT_ONCE", 2)
+    monkeypatch.setattr(matching, "_BYTES_AT_ONCE", 2 * matching._LEAST_ASSUMED)
+    monkeypatch.setattr(snapshot, "_ROWS_AT_ONCE", 4)
     chance, texts = random.Random(1), {}
     for _ in range(70):
         text, action = "".join(chance.choices("甲乙丙", k=chance.randint(1, 9))), chance.random()
@@ -80,6 +82,7 @@ def test_random_writes_keep_it_equal_to_a_scan_while_blocks_are_joined(monkeypat
             del texts[pk]
         word = "".join(chance.choices("甲乙丙", k=chance.randint(1, 3)))
         assert found(in_title=word) == {pk for pk, text in texts.items() if word in text}
+    assert facets()["tag"] == Counter(RecordTag.objects.values_list("tag__name", flat=True))
     assert 1 < IndexBlock.objects.count() < len(texts) / 2
     assert list(verification.problems()) == []
 

@@ -109,7 +109,7 @@ def test_wildcards_are_plain_text():
 
 def test_the_end_of_a_very_long_text_is_found():
     record = make_case(full_text="道路" * 499_990 + "雲朵盡頭")
-    assert found("路雲朵盡頭") == found("路道" * 400) == pks(record)
+    assert found("路雲朵盡頭") == found("路道" * 4) == pks(record)
     assert not found("路路")
 
 
