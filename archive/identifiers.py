@@ -113,7 +113,8 @@ def settle(record: Any) -> None:
 
     A draft saves without one if its parts are missing or taken. Publishing takes the next 案號 if need be.
     """
-    stored = Record.objects.filter(pk=record.pk).values("identifier", "first_published_at").first()
+    row = Record.objects.filter(pk=record.pk).values("identifier", "first_published_at")
+    stored = row.first() if record.pk else None
     if stored and stored["first_published_at"] and stored["identifier"]:
         record.identifier = stored["identifier"]
         return

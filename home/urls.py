@@ -15,6 +15,5 @@ urlpatterns = [
     path("", include("archive.exchange.api.urls")),
     path("", include("archive.editing.urls")),
     path("", include("archive.exchange.sheets.urls")),
-    path("", include("archive.ingest.plone.urls")),
     path("", include(wagtail_urls)),
 ]

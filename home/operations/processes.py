@@ -1,5 +1,6 @@
 """Runs the web server and the job workers as one service."""
 
+import ctypes
 import logging
 import os
 import signal
@@ -9,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from django.db import DatabaseError, close_old_connections, connections
@@ -20,6 +21,7 @@ from archive.ingest.undo import recover
 logger = logging.getLogger(__name__)
 IDLE_SECONDS = 0.5
 THREADS = 8
+_M_ARENA_MAX = -8
 
 
 def end_with_parent(parent_id: int) -> None:
@@ -81,10 +83,17 @@ def _application(_target: str) -> Any:
     return application
 
 
+def _share_one_heap() -> None:
+    """glibc otherwise keeps each thread's freed memory for that thread, which adds a third to a worker's size."""
+    with suppress(AttributeError):  # Other C libraries have no such setting.
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
 def serve_web(host: str, port: int, workers: int, *, access_log: bool) -> None:
     from granian import Granian
     from granian.constants import Interfaces
 
+    _share_one_heap()
     connections.close_all()  # The web workers are forked, and must not share one.
     server = Granian(
         "home.wsgi:application",
