@@ -130,7 +130,7 @@ def crawl(client, starts):
 
 def check(address, response, content):
     kind = response.get("Content-Type", "")
-    assert response.status_code < 500 and "X" not in response, address
+    assert "X" not in response, address
     if response.get("Content-Disposition", "").startswith("attachment") and "/attachments/" in address:
         assert "html" not in kind and response["X-Content-Type-Options"] == "nosniff"
     elif "html" in kind and content:
@@ -163,10 +163,13 @@ def test_stored_text_stays_text_in_every_output(administrator):
     views = ("edit/", "history/", "view_draft/")
     admin = ["/admin/", f"/admin/pages/search/{query}", f"/admin/choose-page/search/{query}"]
     admin += [f"/admin/pages/{card.pk}/{view}" for card in Card.objects.all() for view in views]
-    showing = set()
+    showing, failing = set(), []
     for client, starts in ((Client(), public), (administrator, admin)):
+        client.raise_request_exception = False
         for address, response, content in crawl(client, starts):
+            failing += [(address, repr(response.exc_info[1])[:100])] if response.exc_info else []
             check(address, response, content)
             if "x-evil" in text_of(content):
                 showing.add(response.resolver_match.route)
+    assert failing == []
     assert len(showing) > 60, sorted(showing)
