@@ -36,7 +36,7 @@ def related_records(records: list[Any], viewer: Viewer, levels: Tree) -> dict[in
         for item in record.parts.relations:
             card = by_identifier.get(item.identifier)
             if card is None:
-                found[record.pk].append(RelatedRecord(*item, None))
+                found[record.pk].append(RelatedRecord(item.identifier, item.name, item.description, None))
             elif viewer.sees(card, levels):
                 found[record.pk].append(RelatedRecord(card.identifier, item.name, item.description, card))
     for source_id, identifier, description in incoming:

@@ -17,8 +17,7 @@ from archive.tree import Place
 from codetables.book import CodeBook
 
 MAIN_GROUPS = (Group.CONTENT, Group.NAMES, Group.NOTES)
-CONTEXT_GROUPS = (Group.PLACE, Group.CLASS, Group.SOURCE)
-SIDE_GROUPS = (Group.HOLDING, Group.ACCESS)
+CONTEXT_GROUPS = (Group.PLACE, Group.CLASS, Group.SOURCE, Group.ACCESS, Group.HOLDING)
 _CLASS_LABELS = [
     pgettext_lazy("depth of a classification", "Class"),
     pgettext_lazy("depth of a classification", "Outline"),

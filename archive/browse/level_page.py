@@ -78,6 +78,7 @@ def level_context(request: HttpRequest, node: Node, description: str) -> dict[st
         "kinds": kind_counts(own, node),
         "search_url": f"{address('search')}?level={node.id}",
         "lists": _lists(below) if page.number == 1 else [],
+        "has_sublevels": bool(below),
         "contents": page,
         "rows": rows_of(page.object_list, visit),
         "fonds": visit.levels.fonds_pages.get(node.id),

@@ -8,7 +8,7 @@ from django.utils.safestring import mark_safe
 
 from archive import access
 from archive.browse import neighbours
-from archive.browse.description import CONTEXT_GROUPS, MAIN_GROUPS, SIDE_GROUPS, Description
+from archive.browse.description import CONTEXT_GROUPS, MAIN_GROUPS, Description
 from archive.browse.links import edit_url, record_url
 from archive.browse.people import People
 from archive.browse.rows import shortened
@@ -52,11 +52,11 @@ def record_context(request: HttpRequest, record: Any, card: Card | None) -> dict
         "heading_label": "" if isinstance(record, Tape) else field_named(shape_of(record.kind), "summary").label,
         "short_title": shortened(heading, 60),
         "date": next(iter(record.dates), None),
-        "permanent_link": record.identifier and settings.SITE_URL + record_url(record, visit.levels),
+        "site_url": settings.SITE_URL,
+        "permanent_link": record.identifier and record_url(record, visit.levels),
         "identity": description.rows(Group.IDENTITY),
         "main_sections": description.sections(MAIN_GROUPS),
         "context_sections": description.sections(CONTEXT_GROUPS),
-        "side_sections": description.sections(SIDE_GROUPS),
         "full_text": getattr(record, "full_text", ""),
         "segments": _segments(record, people, visit) if isinstance(record, Tape) else [],
         "related": neighbours.related(record, visit),

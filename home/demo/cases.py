@@ -103,7 +103,7 @@ def _follow_up(meeting: Meeting, number: int, case: Row) -> Row:
     date = (meeting.opened + datetime.timedelta(days=60 + 7 * number)).isoformat()
     kept = ("屆別", "大會別", "冊(卷)號", "目號", "目名", "主題", "來源", "相關機關")
     # A report names the case, so it is no more open than the case is.
-    rules = {column: case[column] for column in ("機密等級", "開放日期") if column in case}
+    rules: Row = {column: case[column] for column in ("機密等級", "開放日期") if column in case}
     return {
         "類型": "公報",
         **CUSTODY,

@@ -21,8 +21,7 @@ CHINESE = "zh-Hant-TW"
 def site_frame(context: template.Context) -> dict[str, Any]:
     request, site = context.get("request"), navigation()
     # An error page is the same at every address, so that a hidden record's cannot be told from a wrong one's.
-    located = request is not None and "exception" not in context
-    path, here = (quote(request.path), request.get_full_path()) if located else ("", "/")
+    path, here = (quote(request.path), request.get_full_path()) if request and "exception" not in context else ("", "/")
     back, english = urlencode({"next": here}), get_language() == "en"
     user = getattr(request, "user", None)
     user = user if user and user.is_authenticated else None

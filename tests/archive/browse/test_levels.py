@@ -96,16 +96,18 @@ def test_a_page_number_that_makes_no_sense_still_shows_records(visit, number):
 def test_hidden_records_and_closed_levels_leave_no_trace_in_lists_or_counts(visit):
     make_case("003/09", summary="公開案", date_start="1990-00-00")
     make_case("003/09/01OA")
-    before = [text_of(visit(address)) for address in ("/", "/003/", "/003/09/", "/site-guide/")]
+    addresses = ("/", "/003/", "/003/09/", "/003/09/01OA/", "/site-guide/")
+    before = [text_of(visit(address)) for address in addresses]
 
     for fields in ({"live": False}, {"secrecy": Secrecy.CONFIDENTIAL}, {"opens_on": LATER}):
         make_case("003/09", date_start="1950-00-00", **fields)
     make_case("003/09/02OA", date_start="1951-00-00")
+    make_case("003/09/01OA/01", live=False)
     make_case("005a/01")
     PageViewRestriction.objects.create(page=make_level("003/09/02OA"), restriction_type="login")
     make_fonds("005a").unpublish()
 
-    assert [text_of(visit(address)) for address in ("/", "/003/", "/003/09/", "/site-guide/")] == before
+    assert [text_of(visit(address)) for address in addresses] == before
 
 
 def test_staff_see_hidden_levels_marked_and_why(visit, client):
