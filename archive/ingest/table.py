@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from django.utils.translation import gettext as _
-from rapidfuzz import process
+from rapidfuzz import fuzz, process
 
 from archive.fields import Shape
 from archive.ingest import headers
@@ -29,7 +29,7 @@ def flag_nul(text: str) -> str:
 
 
 def nearest(text: str, choices: list[str]) -> str:
-    found = process.extractOne(text[:100], choices, score_cutoff=40)
+    found = process.extractOne(text[:100], choices, scorer=fuzz.ratio, score_cutoff=40)
     return found[0] if found else ""
 
 

@@ -25,6 +25,7 @@ from archive.jobs import JobError
 from archive.models import Import, ImportFile, ImportUpload, Job
 
 _LISTED_NAMES = 1_000
+_SETTLED = (ImportFile.State.DONE, ImportFile.State.REJECTED)
 
 
 class ImportPage(AdminPage):
@@ -70,11 +71,16 @@ class ImportsView(ImportPage):
 
 def _summary(run: Import, files: list[ImportFile]) -> dict[str, Any]:
     counted = [file for file in files if file.state != ImportFile.State.ROLLED_BACK] or files
-    states = list(dict.fromkeys(file.get_state_display() for file in counted))
+    states = {ImportFile.State(file.state) for file in counted}
+    unsettled = [state for state in ImportFile.State if state in states and state not in _SETTLED]
+    if len(states) == 1 or unsettled:
+        state = (unsettled or list(states))[0].label
+    else:
+        state = _("Partly imported") if states else Job.State.WAITING.label
     return {
         "run": run,
         "files": counted,
-        "state": " / ".join(states) or Job.State.WAITING.label,
+        "state": state,
         "counts": {count: sum(getattr(file, count) for file in counted) for count in COUNTS},
     }
 

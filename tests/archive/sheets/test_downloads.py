@@ -102,7 +102,8 @@ def test_staff_export_a_level_a_listing_and_a_search_of_their_own_fonds_alone(cl
         export("export_listing", state="nonsense"),
     ):
         assert refused.url == reverse("exports")
-    assert reverse("export_level") in client.get("/003/09/03OA/").text
+    for page in ("/003/09/03OA/", reverse("wagtailadmin_explore", args=[make_level().pk])):
+        assert f"{reverse('export_level')}?level={make_level().pk}" in client.get(page).text
 
 
 def test_a_large_export_is_one_job_whose_file_only_its_owner_gets(client, monkeypatch):
