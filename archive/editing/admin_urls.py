@@ -8,14 +8,19 @@ from wagtail.admin.auth import require_admin_access
 from wagtail.admin.urls import display_custom_404
 
 from archive.editing.entry import views
+from archive.editing.groups import group_views
 
 
 def _instead(route: str, view: Any) -> URLPattern:
-    return path(f"pages/{route}", never_cache(display_custom_404(require_admin_access(view.as_view()))))
+    return path(route, never_cache(display_custom_404(require_admin_access(view))))
 
+
+_ADD = "pages/add/<slug:content_type_app_name>/<slug:content_type_model_name>/<int:parent_page_id>/"
 
 urlpatterns = [
-    _instead("add/<slug:content_type_app_name>/<slug:content_type_model_name>/<int:parent_page_id>/", views.CreateView),
-    _instead("<int:page_id>/edit/", views.EditView),
-    _instead("<int:page_id>/revisions/<int:revision_id>/revert/", views.RevertView),
+    _instead(_ADD, views.CreateView.as_view()),
+    _instead("pages/<int:page_id>/edit/", views.EditView.as_view()),
+    _instead("pages/<int:page_id>/revisions/<int:revision_id>/revert/", views.RevertView.as_view()),
+    _instead("groups/new/", group_views.add_view),
+    _instead("groups/edit/<int:pk>/", group_views.edit_view),
 ]

@@ -6,11 +6,15 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from wagtail import hooks
+from wagtail.admin.forms.account import NotificationPreferencesForm
 from wagtail.admin.menu import MenuItem
 from wagtail.admin.staticfiles import versioned_static
 
 _UNUSED_MENUS = {"images", "documents", "snippets", "help"}
 _UNUSED_SETTINGS = {"collections", "redirects", "sites", "locales"}
+
+# Comments are off, but Wagtail still asks whether to be told of them.
+NotificationPreferencesForm.base_fields.pop("updated_comments_notifications", None)
 
 
 @hooks.register("construct_main_menu")

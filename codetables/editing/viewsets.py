@@ -1,15 +1,16 @@
 from typing import Any
 
-from django import forms
 from django.utils.translation import gettext_lazy as _
 from wagtail import hooks
 from wagtail.admin.panels import FieldPanel, ObjectList
 from wagtail.admin.ui.components import MediaContainer
 from wagtail.admin.ui.tables import Column
 from wagtail.snippets.views import snippets
+from wagtail.snippets.views.chooser import SnippetChooserViewSet
 
 from codetables.book import codebook
 from codetables.editing.forms import ClassForm, CodeForm, class_path_label
+from codetables.editing.use import is_fixed
 from codetables.models import Classification, Code, Scheme
 
 
@@ -54,7 +55,14 @@ class ClassIndexView(IndexView):
         return super().get_base_queryset().select_related("scheme")
 
 
+class DropDownChooser(SnippetChooserViewSet):
+    """Wagtail's chooser would offer every code of every table. A drop-down keeps to the field's own."""
+
+    register_widget = False
+
+
 class CodeTableViewSet(snippets.SnippetViewSet):
+    chooser_viewset_class = DropDownChooser
     index_view_class, add_view_class = IndexView, CreateView
     edit_view_class, delete_view_class = EditView, DeleteView
     copy_view_enabled = False
@@ -72,7 +80,8 @@ class CodeViewSet(CodeTableViewSet):
     menu_label = _("Codes")
     list_display = [
         "name",
-        "code",
+        # The codes of a fixed table are the program's own words.
+        Column("code", label=_("code"), sort_key="code", accessor=lambda row: "" if is_fixed(row) else row.code),
         Column("get_table_display", label=_("code table"), sort_key="table"),
         "aliases",
         _RETIRED,
@@ -100,13 +109,7 @@ class ClassViewSet(CodeTableViewSet):
     search_fields = ["name", "code"]
     ordering = ["scheme_id", "parent__parent__code", "parent__code", "code", "pk"]
     edit_handler = ObjectList(
-        [
-            FieldPanel("scheme", widget=forms.Select),
-            FieldPanel("parent", widget=forms.Select),
-            "code",
-            "name",
-            "retired",
-        ],
+        ["scheme", "parent", "code", "name", "retired"],
         base_form_class=ClassForm,
     )
 

@@ -1,6 +1,6 @@
 from datetime import timedelta
 
-from home.settings.base import SITE_URL, env
+from home.settings.base import LANGUAGES, SITE_URL, env
 
 # 全文 alone can be a million characters, nine bytes each when form-encoded.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 1024 * 1024
@@ -12,6 +12,7 @@ WAGTAIL_ENABLE_UPDATE_CHECK = False
 WAGTAIL_GRAVATAR_PROVIDER_URL = None
 WAGTAILREDIRECTS_AUTO_CREATE = False
 WAGTAIL_ENABLE_WHATS_NEW_BANNER = False
+WAGTAILADMIN_PERMITTED_LANGUAGES = LANGUAGES
 WAGTAILADMIN_COMMENTS_ENABLED = False
 WAGTAIL_PASSWORD_RESET_ENABLED = bool(env.str("YISHI_EMAIL_URL", default=""))
 

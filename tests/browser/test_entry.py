@@ -133,3 +133,20 @@ def test_a_tape_from_the_keyboard_with_an_overlap_shown_at_its_segment(desk):
     assert [segment[:3] for segment in tape.segment_list] == [(("雲小明",), 0, 1195), (("林霧", "雲小華"), 1196, 3405)]
     assert tape.parts.written("member") == ["雲小明", "林霧", "雲小華"]
     assert desk.input_value("#id_reel") == "2"
+
+
+def test_a_button_pressed_during_an_autosave_waits_for_it_and_keeps_its_meaning(page, live_server):
+    sign_in_to_admin(page, live_server.url, make_user("審核人員").username, PASSWORD)
+    start_cases(page)
+    page.wait_for_timeout(2200)
+    held = []
+    page.route("**/add/archive/case/*/", lambda route: held.append(route))
+    with page.expect_request(lambda request: request.url.endswith("/") and request.method == "POST"):
+        compose(page, "請整修雲朵大橋案。")
+        enter_until(page, "member")
+    page.locator("[name=action-publish]").dispatch_event("click")
+    page.wait_for_timeout(300)
+    with page.expect_navigation(url=lambda url: "/edit/" not in url and "/add/" not in url):
+        held[0].continue_()
+
+    assert list(Case.objects.values_list("number", "live")) == [(1, True)]

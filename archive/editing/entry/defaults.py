@@ -2,12 +2,15 @@
 
 from typing import Any
 
+from wagtail.log_actions import log
+
 from archive.fields import Shape, shape_of
-from archive.models import Parts, Role
+from archive.models import Fonds, Parts, Role
 from archive.models.case import MAX_PAGE
 from archive.tree import Place
-from codetables.book import CodeBook
-from codetables.models import Table
+from codetables.book import CodeBook, codebook
+from codetables.models import Code, Table
+from codetables.shipped import first_time
 
 _CUSTODY = (
     "acquisition_id acquisition_note acquired_on edition_id edition_note condition_id condition_note "
@@ -19,6 +22,13 @@ _CARRIED = {
     Shape.TAPE: "interpellation_id recorded_on source_id video_format_ids",
     Shape.FILE: "classification_id date creator place_of_creation provenance",
 }
+
+
+def offer_as_origin(fonds: Fonds) -> None:
+    """來源 is required and is the council's own name, so that joins its table the first time a fonds is keyed."""
+    if not codebook().by_name(Table.SOURCE, fonds.title) and first_time(f"source:{fonds.code}"):
+        code = Code.objects.create(table=Table.SOURCE, name=fonds.title, sort_order=100)
+        log(code, "wagtail.create")
 
 
 def fill_defaults(record: Any, place: Place, book: CodeBook, series_class: int | None) -> None:

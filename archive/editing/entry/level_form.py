@@ -6,7 +6,6 @@ from wagtail.admin.forms import WagtailAdminPageForm
 from archive.editing.entry.inputs import TextInput
 from archive.editing.entry.layout import HELP
 from archive.models import Fonds, Series
-from codetables.models import Code, Table
 from codetables.notation.dates import parse_day
 from codetables.notation.errors import NotationError
 from codetables.notation.meetings import parse_fonds
@@ -64,11 +63,6 @@ class LevelForm(WagtailAdminPageForm):
         # Left as a draft, it comes out with its first published record, like a level that an import makes.
         self.instance.awaits_first_record |= self.instance.pk is None
         return super().save(commit=commit)
-
-
-def offer_as_origin(fonds: Fonds) -> None:
-    """來源 is required, and is the council's own name."""
-    Code.objects.get_or_create(table=Table.SOURCE, name=fonds.title, defaults={"sort_order": 100})
 
 
 def _read_day(text: str) -> Any:

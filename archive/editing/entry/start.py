@@ -15,7 +15,6 @@ from archive import levels
 from archive.access import Viewer
 from archive.editing.entry import placing
 from archive.editing.entry.layout import HELP
-from archive.editing.entry.level_form import offer_as_origin
 from archive.editing.entry.views import add_url
 from archive.loading import MODELS
 from archive.models import Kind
@@ -55,7 +54,6 @@ class StartForm(forms.Form):
         values = self.cleaned_data
         fonds = Page.objects.get(pk=values["fonds"]).specific
         if values["kind"] != Kind.FILE:
-            offer_as_origin(fonds)
             return levels.ensure_meeting(fonds, *(values[name] for name in placing.MEETING)).pk
         # The form moves the item to the series of whichever 類 is chosen on it.
         if series := [node for node in self.levels.nodes[fonds.pk].children if node.type == "series"]:

@@ -15,17 +15,21 @@ from wagtail.admin.ui.side_panels import ChecksSidePanel
 from wagtail.admin.views.pages import create, edit, revisions
 from wagtail.models import Page
 
-from archive.editing.entry import placing
-from archive.editing.entry.level_form import offer_as_origin
+from archive.editing.entry import defaults, placing
 from archive.fields import missing_required
 from archive.locks import write_lock
-from archive.models import Case, Fonds, Kind, Record
+from archive.models import Case, Kind, Record, Tape
 from archive.models.base import CataloguePage
 from archive.tree import tree
 
 
 def add_url(model: Any, level_id: int) -> str:
     return reverse("wagtailadmin_pages:add", args=["archive", model._meta.model_name, level_id])
+
+
+def _catalogue_status(templates_of: Any, context: Any) -> list[str]:
+    """Wagtail's privacy is off here, and its count of references knows nothing of 關聯."""
+    return [name for name in templates_of(context) if not name.endswith(("privacy.html", "usage.html"))]
 
 
 class Entry:
@@ -87,8 +91,6 @@ class Entry:
                 form.add_error(name if name in form.fields else None, problems)
             form.restore_required_fields()
             return self.form_invalid(form)  # type: ignore[attr-defined]
-        if isinstance(self.page, Fonds):
-            offer_as_origin(self.page)
         if self.is_record and not self.expects_json_response:
             for notice in form.notices:
                 messages.warning(self.request, notice)
@@ -112,6 +114,8 @@ class Entry:
     def get_side_panels(self) -> MediaContainer:
         # The checks panel would render a preview at every change, to test markup that staff cannot alter.
         panels = super().get_side_panels()  # type: ignore[misc]
+        if isinstance(self.page, CataloguePage):
+            panels[0].get_status_templates = partial(_catalogue_status, panels[0].get_status_templates)
         return MediaContainer(panel for panel in panels if not isinstance(panel, ChecksSidePanel))
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
@@ -132,6 +136,8 @@ class CreateView(Entry, create.CreateView):
         return self.parent_page
 
     def get(self, request: HttpRequest) -> HttpResponse:
+        if isinstance(self.page, Case | Tape):
+            defaults.offer_as_origin(tree().place(self.parent_page.pk).fonds)
         if isinstance(self.page, Case) and request.GET.get("kind") == Kind.GAZETTE:
             self.page.case_type = Kind.GAZETTE.value
         if self.is_record:

@@ -44,6 +44,7 @@
       input.addEventListener("compositionend", () => setTimeout(splitTyped));
       // Leaving the window to read or copy something is not leaving the field.
       input.addEventListener("blur", () => document.activeElement !== input && this.commit());
+      input.form.addEventListener("submit", () => this.commit());
       input.addEventListener("paste", (event) => {
         // A one-line box would turn the line breaks of a pasted column into spaces.
         event.preventDefault();

@@ -19,9 +19,16 @@
       event.stopImmediatePropagation();
       if (state !== "open") return;
       state = "waiting";
+      // Wagtail disables a button once it is pressed, and a disabled button is not sent.
+      const { name, value } = event.submitter ?? {};
+      const pressed = window.entry.make("input", { type: "hidden", name: name ?? "", value });
       await Promise.allSettled([saver?.submitPromise, ...uploads]);
       state = "open";
-      setTimeout(() => form.requestSubmit(event.submitter?.disabled ? null : event.submitter));
+      setTimeout(() => {
+        form.append(pressed);
+        form.requestSubmit();
+        pressed.remove();
+      });
     },
     { capture: true },
   );
