@@ -1,5 +1,7 @@
 """The admin as a 建檔人員, at two sizes of catalogue. A superuser would skip every permission check."""
 
+from functools import partial
+
 from django.test import Client
 from django.urls import reverse
 
@@ -7,9 +9,10 @@ from archive.editing.listing.paging import PER_PAGE
 from archive.editing.roles import CATALOGUERS
 from archive.models import Card
 from archive.tree import tree
-from tests.benchmarks.harness import catalogue, median_seconds, sized
+from tests.benchmarks.harness import catalogue, seconds, sized
 from tests.support.factories import make_user
 
+ROUNDS = 20
 SIDEBAR = "/admin/api/main/pages/?for_explorer=1&fields=parent&child_of="
 
 
@@ -42,13 +45,15 @@ def cataloguer():
 
 
 def timings(size):
+    """Each page's best time. Its tries are spread over the run, so a busy moment does not count against one page."""
     with catalogue(size, writable=True):
-        client = cataloguer()
+        client, urls = cataloguer(), addresses()
 
         def fetch(url):
             assert client.get(url).status_code == 200, url
 
-        return {name: median_seconds(lambda url=url: fetch(url)) for name, url in addresses().items()}
+        rounds = [{name: seconds(partial(fetch, url)) for name, url in urls.items()} for _ in range(ROUNDS)]
+        return {name: min(times[name] for times in rounds) for name in urls}
 
 
 def measure(figures):

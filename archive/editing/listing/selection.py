@@ -106,7 +106,7 @@ class Selection(forms.Form):
             problems = (f"{self.fields[name].label}：{errors[0]}" for name, errors in self.errors.items())
             raise SelectionError(" ".join(problems))
         data = self.cleaned_data
-        cards = Card.objects.filter(self.reach.cards(), self._place())
+        cards = Card.objects.filter(self._place())
         for name, column in (("type", "kind"), ("secrecy", "secrecy"), ("restriction", "restriction")):
             if data[name]:
                 cards = cards.filter(**{column: data[name]})
@@ -124,7 +124,7 @@ class Selection(forms.Form):
 
     def _place(self) -> Q:
         data = self.cleaned_data
-        rule = under(data["level"]) if data["level"] else Q()
+        rule = self._allowed_under(data["level"]) if data["level"] else self.reach.cards()
         if not (data["fonds"] or data["term"] or data["session"]):
             return rule
         nodes = [node for node in self.fonds if data["fonds"] in ("", node.code)]
@@ -132,8 +132,12 @@ class Selection(forms.Form):
             below = (child for node in nodes for child in node.children if child.type == level)
             nodes = [node for node in below if data[level] in ("", node.code)]
         if len(nodes) == 1:
-            return rule & under(nodes[0])
+            return rule & under(nodes[0]) if data["level"] else self._allowed_under(nodes[0])
         return rule & Q(**{f"{'session' if data['session'] else 'term'}_id__in": [node.id for node in nodes]})
+
+    def _allowed_under(self, node: Node) -> Q:
+        # Given two ranges of one index, SQLite may read the wider.
+        return under(node) if self.reach.covers(node) else under(node) & self.reach.cards()
 
     def _searched(self, cards: QuerySet[Card], text: str) -> QuerySet[Card]:
         if (named := find_card(text)) and cards.filter(pk=named.pk).exists():

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from django import forms
-from django.db.models import Exists, OuterRef, Q, QuerySet, TextField
+from django.db.models import OuterRef, Q, QuerySet, Subquery, TextField
 from django.db.models.functions import Cast
-from django.db.models.lookups import Exact
+from django.db.models.lookups import Exact, IsNull
 from django.utils.translation import gettext_lazy as _
 
 from archive.editing.listing.rows import rows_of
@@ -32,13 +32,18 @@ def incomplete(cards: QuerySet[Card], key: str = "") -> QuerySet[Card]:
     for shape, model in _MODELS.items():
         empty = [_is_empty(model, field) for of, field in required_fields() if of is shape and key in ("", field.key)]
         if empty:
-            gaps |= Q(Exists(model._base_manager.filter(Q(*empty, _connector=Q.OR), pk=OuterRef("pk"))))
+            gaps |= _any(model._base_manager.filter(Q(*empty, _connector=Q.OR), pk=OuterRef("pk")))
     return cards.filter(gaps)
+
+
+def _any(rows: QuerySet[Any]) -> Q:
+    # PostgreSQL would answer EXISTS for the whole table at once, though a page needs only its first few rows.
+    return Q(IsNull(Subquery(rows.order_by().values("pk")[:1]), False))
 
 
 def _is_empty(model: Any, field: Field) -> Q:
     if isinstance(field.codec, Names):
-        return ~Q(Exists(NameUse.objects.filter(record_id=OuterRef("pk"), role=field.codec.role)))
+        return ~_any(NameUse.objects.filter(record_id=OuterRef("pk"), role=field.codec.role))
     name = "classification" if field.key == "class_name_0" else getattr(field.codec, "attribute", field.key)
     column = model._meta.get_field(name)
     if column.get_internal_type() == "JSONField":

@@ -139,6 +139,7 @@ def test_staff_of_one_fonds_find_no_trace_of_what_another_hides(cataloguer):
         f"{reverse('wagtailadmin_pages:search')}?q=機密",
         f"{reverse('wagtailadmin_tag_autocomplete')}?term=別",
         f"{reverse('change_log')}?record=機密",
+        *(f"{reverse('records')}?{query}" for query in ("fonds=003", "term=09", f"level={session.pk}", "q=機密")),
         f"{reverse('review_change')}?id={hidden.pk}",
         f"{reverse('wagtail_bulk_action', args=['wagtailcore', 'page', 'delete'])}?id={hidden.pk}",
         f"{SIDEBAR}?child_of={session.pk}",

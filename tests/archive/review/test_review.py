@@ -126,6 +126,17 @@ def test_a_record_that_lacks_a_required_field_stays_behind_with_the_reason(catal
     assert keyed.pk not in public_ids()
 
 
+@pytest.mark.parametrize("decision", ["approve", "return"])
+def test_a_record_whose_submitter_has_no_account_can_still_be_decided(cataloguer, reviewer, decision):
+    case = make_case(live=False)
+    edit(case, cataloguer.user, notes="已核對")
+    act(cataloguer, "submit", [case])
+    cataloguer.user.delete()
+    act(reviewer, decision, [case], comment="請補日期")
+    assert (card(case).live, card(case).review) == ((True, "") if decision == "approve" else (False, "returned"))
+    assert reviewer.get(reverse("change_log")).status_code == 200
+
+
 def test_returning_needs_a_comment(cataloguer, reviewer):
     case = make_case(live=False)
     act(cataloguer, "submit", [case])
