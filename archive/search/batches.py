@@ -100,7 +100,7 @@ def _row(document: Document) -> tuple[int, ...]:
         identifier_head(document.identifier),
         min(len(document.texts[0][1]), 255),
         document.digest,
-        sum(len(text) + 1 for _zone, text in document.texts),
+        document.length,
         len(document.entries),
         len(document.tag_ids),
     )

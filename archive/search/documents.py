@@ -57,6 +57,11 @@ class Document(NamedTuple):
     tag_ids: list[int]
 
     @property
+    def length(self) -> int:
+        """In characters, with a gap after each value."""
+        return sum([len(text) for _zone, text in self.texts]) + len(self.texts)
+
+    @property
     def digest(self) -> int:
         return int.from_bytes(hashlib.blake2b(repr(self).encode(), digest_size=8).digest())
 

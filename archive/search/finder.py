@@ -116,17 +116,18 @@ class Finder:
         return mask
 
     def _term(self, term: Term, zones: frozenset[Zone], among: np.ndarray) -> np.ndarray:
-        pattern = term.pattern
-        # A phrase is exact, so it is read as Simplified only when nothing is written that way.
-        if term.simplified and not (
-            term.quoted and weigh(self.index, pattern, zones, self.visible)[self.visible].any()
-        ):
-            pattern = term.traditional_pattern
+        pattern = self._pattern(term, zones)
         weights = weigh(self.index, pattern, zones, among)
         family = set() if term.quoted else self._named.get(term.written, set())
         if family:
             weights = np.maximum(weights, self._weigh_entries(family, zones))
         return weights == 0 if term.negated else self._scored(weights, Sought(zones, pattern, frozenset(family)))
+
+    def _pattern(self, term: Term, zones: frozenset[Zone]) -> Pattern:
+        """A phrase is exact, so it is read as Simplified only when nothing is written that way."""
+        if term.simplified and term.quoted and weigh(self.index, term.pattern, zones, self.visible)[self.visible].any():
+            return term.pattern
+        return term.traditional_pattern if term.simplified else term.pattern
 
     def _weigh_entries(self, entry_ids: set[int], zones: frozenset[Zone]) -> np.ndarray:
         return self.index.linked_to("entry", entry_ids, sum(1 << zone for zone in zones)) * np.float32(

@@ -6,7 +6,7 @@ so that a write stays cheap and a search reads only a few dozen.
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -64,23 +64,22 @@ def reindex(record_ids: Iterable[int]) -> bool:
 
 def _replace(record_ids: list[int], documents: list[Document], *, rebuilding_after: int | None = None) -> bool:
     """Drops the rows of `record_ids` and adds the documents. A row that would come back the same stays."""
-    batch = Batch.of(documents)
-    fresh, dropped = np.ones(len(documents), bool), False
+    changed = False
     if record_ids:
+        fresh = {document.digest: document for document in documents}
         for block in IndexBlock.objects.filter(lowest_record__lte=max(record_ids), highest_record__gte=min(record_ids)):
             rows = storage.read_rows(block)
-            found = np.flatnonzero(np.isin(rows["record_id"], record_ids) & storage.alive_rows(block))
+            found = np.flatnonzero(np.isin(rows["record_id"], record_ids) & storage.alive_rows(block)).tolist()
             if rebuilding_after is None:
-                digests = rows["digest"][found]
-                fresh &= ~np.isin(batch.rows["digest"], digests)
-                found = found[~np.isin(digests, batch.rows["digest"])]
-            if len(found):
+                found = [row for row in found if fresh.pop(int(rows["digest"][row]), None) is None]
+            if found:
                 storage.mark_dead(block, found)
-                dropped = True
-    if fresh.any():
-        storage.write_block(batch.only(fresh))
-    elif not dropped:
+                changed = True
+        documents = list(fresh.values())
+    if not (documents or changed):
         return False
+    for some in _blockfuls(documents):
+        storage.write_block(Batch.of(some))
     while group := _next_to_join(IndexBlock.objects.filter(pk__gt=rebuilding_after or 0, version=storage.VERSION)):
         joined = Batch.joined([storage.read_batch(block) for block in group])
         for block in group:
@@ -88,6 +87,19 @@ def _replace(record_ids: list[int], documents: list[Document], *, rebuilding_aft
         storage.write_block(joined)
     touch(storage.STAMP)
     return True
+
+
+def _blockfuls(documents: list[Document]) -> Iterator[list[Document]]:
+    """A few hundred full texts would overflow the 28 bits of a place, and memory before that."""
+    some, size = [], 0
+    for document in documents:
+        some.append(document)
+        size += document.length
+        if size >= _SIZES[-1]:
+            yield some
+            some, size = [], 0
+    if some:
+        yield some
 
 
 def _next_to_join(blocks: Iterable[IndexBlock]) -> list[IndexBlock]:

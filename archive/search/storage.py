@@ -52,11 +52,11 @@ def read_arrays(keys: Iterable[int], what: str = "data") -> dict[int, Any]:
         return dict(cursor.fetchall())
 
 
-def write_block(batch: Batch, version: str = VERSION) -> None:
+def write_block(batch: Batch) -> None:
     ids = batch.rows["record_id"]
     block = IndexBlock.objects.create(
         token=uuid.uuid4().hex,
-        version=version,
+        version=VERSION,
         lowest_record=int(ids.min()),
         highest_record=int(ids.max()),
         records=len(ids),
@@ -106,8 +106,8 @@ def alive_count(block: IndexBlock) -> int:
     return block.records - len(block.dead) // ROW_NUMBER.itemsize
 
 
-def mark_dead(block: IndexBlock, row_numbers: np.ndarray) -> None:
-    block.dead = bytes(block.dead) + row_numbers.astype(ROW_NUMBER).tobytes()
+def mark_dead(block: IndexBlock, row_numbers: list[int]) -> None:
+    block.dead = bytes(block.dead) + np.array(row_numbers, ROW_NUMBER).tobytes()
     if alive_count(block):
         block.save(update_fields=["dead"])
     else:

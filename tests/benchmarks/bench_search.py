@@ -64,6 +64,13 @@ def search(**params):
 
 
 @transaction.atomic
+def search_after_a_change():
+    touch(storage.STAMP)
+    search()
+    transaction.set_rollback(True)
+
+
+@transaction.atomic
 def make_plain_text():
     with connection.cursor() as cursor:
         cursor.execute("CREATE TEMPORARY TABLE plain (record_id integer PRIMARY KEY, text text)")
@@ -126,7 +133,7 @@ def against_like(figures):
     figures.note(
         "Empty query with facets", f"{ms(median_seconds(search))} against {ms(seconds(lambda: like_search('')))}"
     )
-    figures.note("Empty query just after a change", ms(median_seconds(lambda: (touch(storage.STAMP), search()), 5)))
+    figures.note("Empty query just after a change", ms(median_seconds(search_after_a_change, 5)))
 
 
 def whole_pages(figures):

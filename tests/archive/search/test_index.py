@@ -87,6 +87,14 @@ def test_random_writes_keep_it_equal_to_a_scan_while_blocks_are_joined(monkeypat
     assert list(verification.problems()) == []
 
 
+def test_long_texts_written_together_are_spread_over_blocks(monkeypatch):
+    records = [make_case(full_text="水" * 400) for _ in range(4)]
+    monkeypatch.setattr(index, "_SIZES", (600,))
+    index.rebuild()
+    assert list(IndexBlock.objects.values_list("records", flat=True)) == [2, 2]
+    assert found("水水") == pks(*records)
+
+
 def test_a_search_starts_again_if_its_blocks_are_replaced_meanwhile(monkeypatch):
     record, postings = make_case(summary="水庫"), matching._postings
 
