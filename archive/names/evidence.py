@@ -1,6 +1,7 @@
 """What a maintainer compares before deciding. Records that the maintainer may not see are not in it."""
 
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from authority.profiles import Profile, load_profiles
 SAMPLES, MOST_SPELLINGS = 2, 6
 
 
-class Character(NamedTuple):
+class Stretch(NamedTuple):
     text: str
     differs: bool
 
@@ -29,11 +30,11 @@ class Evidence:
     beside: str = ""
 
     @property
-    def characters(self) -> list[Character]:
+    def stretches(self) -> list[Stretch]:
+        """The name, cut where it differs from the one beside it."""
         name, other = self.profile.entry.name, self.beside or self.profile.entry.name
-        if len(name) == len(other):
-            return [Character(mine, mine != theirs) for mine, theirs in zip(name, other, strict=True)]
-        return [Character(character, character not in other) for character in name]
+        steps = SequenceMatcher(None, name, other).get_opcodes()
+        return [Stretch(name[start:end], step != "equal") for step, start, end, *_other in steps if end > start]
 
     @property
     def councils(self) -> list[str]:

@@ -49,7 +49,10 @@ class MaintainerPanel(Component):
     order = 400
 
     def get_context_data(self, parent_context: Any = None) -> dict[str, Any]:
-        return {"pages": [(f"entries:{page}", label, icon) for page, label, icon, _permission in _PAGES]}
+        return {"pages": [(f"entries:{page}", label) for page, label, *_rest in _PAGES]}
+
+    class Media:
+        css = {"all": ["names/admin.css"]}
 
 
 @hooks.register("construct_homepage_panels", order=200)

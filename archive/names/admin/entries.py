@@ -21,6 +21,8 @@ from archive.names.admin.overview import OverviewView
 from authority.models import Entry, EntryKind
 from codetables.notation.dates import PartialDate
 
+_ONE_LINE = "w-whitespace-nowrap"
+
 
 def _life(entry: Entry) -> str:
     years = [str(PartialDate.from_stored(date).year) if date else "" for date in (entry.born, entry.died)]
@@ -30,8 +32,8 @@ def _life(entry: Entry) -> str:
 def _describing_columns() -> list[Column]:
     titles = dict(council_choices())
     return [
-        Column("kind", label=_("Kind"), accessor="get_kind_display"),
-        Column("council", label=_("Council"), accessor=lambda entry: titles.get(entry.council, entry.council)),
+        Column("kind", label=_("Kind"), accessor="get_kind_display", classname=_ONE_LINE),
+        Column("council", label=_("Council"), accessor=lambda e: titles.get(e.council, e.council), classname=_ONE_LINE),
         Column("life", label=_("Life dates"), accessor=_life),
     ]
 

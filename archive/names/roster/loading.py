@@ -171,7 +171,8 @@ def _store(people: list[_Person], user: Any) -> None:
             person.entry.save_revision(user, log_action="yishi.roster", clean=False)
     Entry.objects.bulk_create(person.entry for person in new)
     for person in new:
-        for item in (*person.variants, *person.terms):
+        details: list[Any] = [*person.variants, *person.terms]
+        for item in details:
             item.entry_id = person.entry.pk
     Variant.objects.bulk_create(variant for person in new for variant in person.variants)
     TermServed.objects.bulk_create(term for person in new for term in person.terms)

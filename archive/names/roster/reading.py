@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from archive.ingest.headers import SEARCHED_ROWS, header_key
 from archive.ingest.reading import Sheet
 from archive.ingest.report import ERROR, WARNING, Problem
-from authority.keys import MAX_NAME
+from authority.keys import MAX_NAME, tidy
 from authority.models.checks import is_before, stored_date, stored_name
 from authority.reading import read_name
 from codetables.notation.errors import NotationError
@@ -120,9 +120,9 @@ def _line(text: str) -> str:
 
 
 def _name(text: str) -> str:
-    names = split_names(_line(text))
-    if len(names) != 1 or not (person := read_name(names[0]).person):
-        raise NotationError(_("“%(text)s” is not the name of one person.") % {"text": text})
+    names = split_names(text)
+    if len(names) != 1 or not (person := read_name(_line(names[0])).person):
+        raise NotationError(_("“%(text)s” is not the name of one person.") % {"text": tidy(text)[:60]})
     return person
 
 

@@ -74,7 +74,7 @@ def test_every_bad_cell_is_named_and_nothing_is_loaded(load):
         ",1930,,003,9",
         "林望晴,去年,,003,九十x",
         "黃聽雨,1950,1940,,",
-        "甲乙、丙丁,,,,",
+        '"林望晴\n高遠嵐",,,,',
         f"{'長' * 300},,,,",
     ]
     report = load("姓名,生年,卒年,全宗號,屆別", *rows)

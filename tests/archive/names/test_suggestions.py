@@ -55,9 +55,9 @@ def test_agencies_match_by_short_forms_but_not_across_numbers():
 
 
 def test_few_of_the_real_councillors_are_taken_for_each_other(shared):
-    names = (shared / "data" / "names" / "councillors.txt").read_text().splitlines()
+    names = (shared / "data" / "names" / "councillors.txt").read_text().splitlines() + ["周錫瑋", "林亦華"]
     pairs = [{names[likely.first_id], names[likely.second_id]} for likely in ranked(*names)]
-    assert {"周鍚瑋", "周錫瑋"} in pairs
+    assert {"周鍚瑋", "周錫瑋"} in pairs and {"林亦華", "林奕華"} in pairs
     assert len(pairs) < len(names) / 20
 
 
