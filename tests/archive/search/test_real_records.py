@@ -9,7 +9,8 @@ from archive.search.query import quoted
 from codetables.notation.folding import fold
 from tests.support.searching import found
 
-pytestmark = pytest.mark.django_db
+# Committed batch by batch, as in use: PostgreSQL is slow to check a whole catalogue's keys in one transaction.
+pytestmark = pytest.mark.django_db(transaction=True)
 
 
 def values_of(record):
