@@ -103,8 +103,8 @@ def _derive_page(path: Path, media_type: str, *, flawed: bool) -> PageImages:
 
 def at_screen_size(path: Path, media_type: str) -> Any:
     with _reading():
-        image = _load(path, media_type, access="sequential")
-        # Unlike a scan, an attachment is read in a web worker, and some encodings are decoded all at once.
+        image = _load(path, media_type, access="sequential", fail_on="error")
+        # Unlike a scan, it is read anew for every request.
         if image.width * image.height > _MAX_ATTACHED_PIXELS:
             raise MediaError(_("The image is too large to show."))
         image = _for_screens(image)

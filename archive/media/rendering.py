@@ -1,13 +1,27 @@
-"""Pictures of a page that are made on request, from its stored JPG."""
+"""Pictures that are made on request, without letting a burst of requests swell a web worker."""
 
+import ctypes
+import json
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
-from archive.media import images
+from archive.media import cutting, images
+from archive.media.formats import MediaError
 from archive.media.gate import Allowance
 from archive.media.image_requests import ImageRequest
-from archive.media.watermark import watermarked
 from archive.models import Scan
+
+# Each thread that touches libvips keeps memory of its own, so the small pictures share two.
+_SMALL = ThreadPoolExecutor(2, "pictures")
+_LARGE_TURN = threading.Lock()
+_trim = getattr(ctypes.CDLL(None), "malloc_trim", None)
 
 
 def size_allowed(scan: Scan, allowed: Allowance) -> tuple[int, int]:
@@ -21,24 +35,38 @@ def whole(size: tuple[int, int], side: int) -> ImageRequest:
     return ImageRequest((0, 0, *size), images.fitted(*size, side))
 
 
-def render(path: Path, scan: Scan, allowed: Allowance, wanted: ImageRequest) -> bytes:
+def render(path: Path, scan: Scan, allowed: Allowance, wanted: ImageRequest) -> IO[bytes]:
     """`wanted` is measured on an image of `size_allowed`."""
     full = (scan.width, scan.height)
-    if allowed == Allowance.DOWNLOAD:
-        image = images.scaled_jpeg(path, full, wanted.box, wanted.size)
-    else:
-        # Every part is cut from the one marked screen image, so no set of parts adds up to more.
-        screen = watermarked(images.scaled_jpeg(path, full, (0, 0, *full), size_allowed(scan, allowed)))
-        image = images.resized(screen.crop(*wanted.box), *wanted.size)
-    return _finished(image, wanted)
+    if allowed != Allowance.DOWNLOAD:
+        return _here(cutting.marked_part, path, full, size_allowed(scan, allowed), wanted)
+    if max(wanted.size) <= images.SCREEN_SIDE:
+        return _here(cutting.part, path, full, wanted)
+    return _apart(path, [full, wanted])
 
 
-def marked_thumbnail(path: Path) -> bytes:
-    return images.jpeg(watermarked(images.open_jpeg(path)))
+def marked_thumbnail(path: Path) -> IO[bytes]:
+    return _here(cutting.marked_thumbnail, path)
 
 
-def _finished(image: Any, wanted: ImageRequest) -> bytes:
-    image = image.colourspace("b-w") if wanted.grey else image
-    image = image.fliphor() if wanted.mirrored else image
-    image = image.copy_memory().rot(f"d{wanted.degrees}") if wanted.degrees else image
-    return image.pngsave_buffer(keep="none", compression=3) if wanted.format == "png" else images.jpeg(image)
+def marked_attachment(path: Path, media_type: str) -> IO[bytes]:
+    """Raises MediaError if the picture is damaged or too large."""
+    return _apart(path, media_type)
+
+
+def _here(make: Callable[..., bytes], *arguments: Any) -> IO[bytes]:
+    made = _SMALL.submit(make, *arguments).result()
+    if _trim:  # glibc would keep what libvips has freed.
+        _trim(0)
+    return BytesIO(made)
+
+
+def _apart(path: Path, order: Any) -> IO[bytes]:
+    """A large picture is made by a process that then gives all its memory back."""
+    with _LARGE_TURN, tempfile.NamedTemporaryFile(prefix="yishi-") as target:
+        command = [sys.executable, "-m", cutting.__name__, str(path), target.name, json.dumps(order)]
+        ended = subprocess.run(command, cwd=Path(__file__).parents[2], stdin=subprocess.DEVNULL, timeout=120)
+        if ended.returncode == cutting.UNREADABLE:
+            raise MediaError
+        ended.check_returncode()
+        return open(target.name, "rb")

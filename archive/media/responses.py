@@ -3,7 +3,7 @@
 import functools
 import re
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import IO, Any
 from urllib.parse import quote
 
 from django.conf import settings
@@ -85,6 +85,17 @@ def send_stored(
         return as_download(response, download_as) if download_as else response
 
     return conditional(request, version, is_open, make)
+
+
+def send_made(picture: IO[bytes], media_type: str) -> HttpResponseBase:
+    def chunks() -> Iterator[bytes]:
+        with picture:
+            while chunk := picture.read(_CHUNK):
+                yield chunk
+
+    size = picture.seek(0, 2)
+    picture.seek(0)
+    return StreamingHttpResponse(chunks(), content_type=media_type, headers={"Content-Length": size})
 
 
 def as_download(response: HttpResponseBase, filename: str) -> HttpResponseBase:

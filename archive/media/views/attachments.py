@@ -1,15 +1,14 @@
 import re
 from pathlib import PurePath
 
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponseBase
 from wagtail.models import Revision
 
 from archive.browse.visit import Visit
-from archive.media import formats, gate, images, store
+from archive.media import formats, gate, images, rendering, store
 from archive.media.gate import Allowance, Protection
-from archive.media.responses import file_route, send_stored
+from archive.media.responses import file_route, send_made, send_stored
 from archive.media.views.lookup import visible_card
-from archive.media.watermark import watermarked
 from archive.models import Attachment, Card, Record, StoredFile
 
 
@@ -32,10 +31,9 @@ def screen(request: HttpRequest, visit: Visit, pk: int, file_id: int) -> HttpRes
         raise Http404
     try:
         with store.local_copy(stored.path) as path:
-            made = images.at_screen_size(path, stored.media_type)
+            return send_made(rendering.marked_attachment(path, stored.media_type), formats.JPEG)
     except (formats.MediaError, FileNotFoundError):
         raise Http404 from None
-    return HttpResponse(images.jpeg(watermarked(made)), content_type=formats.JPEG)
 
 
 def file_name(title: str, stored: StoredFile) -> str:

@@ -1,14 +1,15 @@
 from collections.abc import Callable
 from pathlib import Path
+from typing import IO
 
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import Http404, HttpRequest, HttpResponseBase, StreamingHttpResponse
 
 from archive.browse.visit import Visit
 from archive.media import formats, gate, holdings, images, rendering, store
 from archive.media.gate import Allowance, Protection
 from archive.media.image_requests import FORMATS, ImageRequest
 from archive.media.pdf import ScanPdf
-from archive.media.responses import as_download, conditional, file_route, send_stored
+from archive.media.responses import as_download, conditional, file_route, send_made, send_stored
 from archive.media.views.lookup import authorised_scan, download_name, stored_record, visible_card
 from archive.models import Card, Kind, Scan
 
@@ -70,16 +71,16 @@ def send_part(
     if allowed == Allowance.DOWNLOAD and wanted == ImageRequest((0, 0, *full), full):
         return send_stored(request, name, formats.JPEG, is_open=protection.is_open)
 
-    def make() -> HttpResponse:
+    def make() -> HttpResponseBase:
         return _made_from(name, lambda path: rendering.render(path, scan, allowed, wanted), FORMATS[wanted.format])
 
     return conditional(request, f"{scan.master.sha256}-{allowed.name.lower()}", protection.is_open, make)
 
 
-def _made_from(name: str, make: Callable[[Path], bytes], media_type: str) -> HttpResponse:
+def _made_from(name: str, make: Callable[[Path], IO[bytes]], media_type: str) -> HttpResponseBase:
     try:
         with store.local_copy(name) as path:
-            return HttpResponse(make(path), content_type=media_type)
+            return send_made(make(path), media_type)
     except FileNotFoundError:
         raise Http404 from None
 

@@ -96,6 +96,14 @@ def test_image_requests(client):
     assert client.options(f"{base}/info.json")["Access-Control-Allow-Origin"] == "*"
 
 
+def test_a_request_larger_than_a_screen(client):
+    make_case(first_page=1, last_page=1)
+    scan = attach_pages(1, size=(1500, 2100))[1]
+    image = image_in(client.get(f"/iiif/image/{scan.pk}/full/max/90/default.png"))
+    assert (image.format, image.size) == ("PNG", (2100, 1500))
+    assert image.getpixel((2090, 10)) < 60 < image.getpixel((10, 10))
+
+
 def test_no_combination_of_tiles_gives_more_than_the_watermarked_screen_image(client, shared):
     make_case(first_page=1, last_page=1, jpg_restriction="no_print")
     attach({f"{BOOK}/0001.tif": (shared / "data" / "scan" / "penghu_2002_p1.tif").read_bytes()})

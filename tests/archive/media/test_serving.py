@@ -14,7 +14,17 @@ from archive.media.responses import Unsatisfiable, read_range
 from archive.media.store import store_file
 from archive.media.views import tapes
 from archive.models import Attachment, StoredFile
-from tests.archive.media.samples import attach, attach_pages, body, edit, film, signed_in
+from tests.archive.media.samples import (
+    attach,
+    attach_pages,
+    body,
+    edit,
+    film,
+    image_in,
+    is_watermarked,
+    picture,
+    signed_in,
+)
 from tests.support.factories import make_case, make_file_item, make_tape
 
 pytestmark = pytest.mark.django_db
@@ -90,6 +100,18 @@ def test_an_attachment_is_only_ever_a_download(client, name, content, served_as)
         response["Content-Disposition"].startswith("attachment;") and "sandbox" in response["Content-Security-Policy"]
     )
     assert "&lt;i&gt;圖" in client.get(f"/id/{case.identifier}/").text
+
+
+def test_an_attached_picture_that_may_only_be_viewed(client):
+    case = make_case(jpg_restriction="no_print")
+    sound = picture(size=(1500, 2100), format="PNG")
+    files = [store_file(io.BytesIO(content), "圖.png") for content in (sound, sound[:60], b"%PDF-1.4")]
+    for file in files:
+        Attachment.objects.create(record=case, file=file)
+    shown, *others = (client.get(reverse("attachment_screen", args=[case.pk, file.pk])) for file in files)
+    image = image_in(shown)
+    assert image.size == (1000, 1400) and is_watermarked(image)
+    assert [response.status_code for response in others] == [404, 404]
 
 
 def test_only_the_published_version_s_attachments_are_public(client):
