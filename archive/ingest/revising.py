@@ -74,7 +74,7 @@ def revise(edits: list[Edit], *, publish: bool, user: Any, data: dict[str, Any])
 
 def with_state(record: Any, state: dict[str, Any]) -> Any:
     """A copy with other values in some columns."""
-    copy = type(record).__new__(type(record))
+    copy = object.__new__(type(record))
     vars(copy).update(vars(record) | state)
     return copy
 

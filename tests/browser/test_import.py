@@ -23,7 +23,7 @@ def test_a_cataloguer_uploads_checks_confirms_and_undoes_an_import(page, live_se
     before = stock()
     sign_in_to_admin(page, live_server.url, make_user("建檔人員").username, PASSWORD)
     page.get_by_role("link", name="匯入", exact=True).click()
-    page.set_input_files("[name=files]", path)
+    page.set_input_files("[name=uploads]", path)
     assert violations() == []
     page.get_by_role("button", name="上傳並檢查").click()
 
@@ -37,7 +37,11 @@ def test_a_cataloguer_uploads_checks_confirms_and_undoes_an_import(page, live_se
     expect(page.locator("[data-count=created]")).to_have_text("1")
     assert violations() == [] and stock() == before
 
-    page.get_by_role("button", name="確認匯入").dblclick()
+    confirm = page.get_by_role("button", name="確認匯入")
+    page.get_by_label("新增代碼").check()
+    expect(confirm).to_be_disabled()
+    page.get_by_label("新增代碼").uncheck()
+    confirm.dblclick()
     finish_job("**/admin/imports/*/")
     expect(page.get_by_role("link", name="整批送審")).to_be_visible()
     assert list(Case.objects.values_list("summary", "live")) == [(CASE["案由"], False)]

@@ -19,9 +19,8 @@ Advance = Callable[[int], object] | None
 
 
 def file_stem(node: Node) -> str:
-    """`003-09-03OA`, or `003-檔案-0` for a series of files."""
-    codes = [f"檔案-{level.code}" if level.type == "series" else level.code for level in node.lineage]
-    return re.sub(r"[^\w-]", "_", "-".join(codes))
+    """`003-09-03OA`, or `003-files-0` for a series of files."""
+    return re.sub(r"[^\w-]", "_", "-".join(level.code for level in node.lineage))
 
 
 def _groups(cards: QuerySet[Card]) -> Iterator[tuple[Node, QuerySet[Card]]]:

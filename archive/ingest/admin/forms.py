@@ -35,7 +35,7 @@ class OptionsForm(forms.Form):
             del self.fields["add_codes"]
 
     def options(self) -> list[forms.BoundField]:
-        return [field for field in self if field.name != "files"]
+        return [field for field in self if field.name != "uploads"]
 
 
 class _FilesInput(forms.FileInput):
@@ -54,7 +54,7 @@ class _FilesField(forms.FileField):
 
 
 class UploadForm(OptionsForm):
-    files = _FilesField(label=_("Files"), allow_empty_file=True, widget=_FilesInput({"accept": ",".join(SUFFIXES)}))
+    uploads = _FilesField(label=_("Files"), allow_empty_file=True, widget=_FilesInput({"accept": ",".join(SUFFIXES)}))
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -64,7 +64,7 @@ class UploadForm(OptionsForm):
             "rows": f"{limits.MAX_ROWS:,}",
             "unpacked": limits.MAX_UNPACKED_BYTES // limits.MEGABYTE,
         }
-        field = self.fields["files"]
+        field = self.fields["uploads"]
         field.help_text = (
             gettext(
                 "xlsx, xls, ods, CSV, tab-separated text or Dublin Core XML. Up to %(files)s files at a time, "

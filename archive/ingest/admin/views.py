@@ -30,7 +30,7 @@ _SETTLED = (ImportFile.State.DONE, ImportFile.State.REJECTED)
 
 class ImportPage(AdminPage):
     header_icon = "upload"
-    parent = {"url": reverse_lazy("imports"), "label": _("Import")}
+    parent: dict[str, Any] | None = {"url": reverse_lazy("imports"), "label": _("Import")}
 
     def allowed(self) -> bool:
         return self.request.user.has_perm("archive.add_import")
@@ -55,7 +55,7 @@ class ImportsView(ImportPage):
         form = UploadForm(request.user, request.POST, request.FILES)
         if not form.is_valid():
             return self.show_form(form)
-        upload = storage.store_upload(form.cleaned_data["files"], request.user)
+        upload = storage.store_upload(form.cleaned_data["uploads"], request.user)
         steps.start_dry_run(upload, form.cleaned_data)
         return redirect("import_upload", upload.pk)
 

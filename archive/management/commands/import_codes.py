@@ -17,7 +17,7 @@ class Command(BaseCommand):
         parser.add_argument("--dry-run", action="store_true", help="report what would happen, and change nothing")
 
     def handle(self, *args: Any, file: Path, scheme: str, dry_run: bool, **options: Any) -> None:
-        outcome = load_file(file, file.name, scheme=scheme, dry_run=dry_run)
+        outcome = load_file(file, str(file), scheme=scheme, dry_run=dry_run)
         for problem in outcome.problems:
             self.stdout.write(printable(str(problem)))
         if not outcome.accepted:

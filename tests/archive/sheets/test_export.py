@@ -88,7 +88,7 @@ def test_a_folder_gets_a_workbook_per_session_that_imports_as_unchanged(tmp_path
     make_file_item(), make_case("001/01/01OA")
     call_command("export_records", tmp_path / "out", fonds="003")
     files = {path.name: len(records_in(path.read_bytes(), "xlsx")) for path in (tmp_path / "out").iterdir()}
-    assert {name.split("檔案")[0]: count for name, count in files.items()} == {
+    assert {name.split("files")[0]: count for name, count in files.items()} == {
         "003-09-03OA.xlsx": 2,
         "003-09-01EA.xlsx": 1,
         "003-09.xlsx": 1,

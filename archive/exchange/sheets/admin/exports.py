@@ -28,7 +28,7 @@ def may_export(user: Any) -> bool:
 
 class ExportPage(AdminPage):
     header_icon = "download"
-    parent = {"url": reverse_lazy("exports"), "label": _("Export")}
+    parent: dict[str, Any] | None = {"url": reverse_lazy("exports"), "label": _("Export")}
 
     def allowed(self) -> bool:
         return may_export(self.request.user)

@@ -41,7 +41,7 @@ def workbook(*rows, name="目錄.xlsx"):
 
 
 def upload(client, *files, **flags):
-    page = client.post(reverse("imports"), {"files": files, **flags}, follow=True)
+    page = client.post(reverse("imports"), {"uploads": files, **flags}, follow=True)
     return ImportUpload.objects.latest("pk"), page
 
 
@@ -194,7 +194,7 @@ def test_no_file_or_one_past_the_limit_is_refused_at_the_form(client, sign_in, m
     monkeypatch.setattr(limits, "MAX_BYTES", 100)
     sign_in()
     assert "required" in str(client.post(reverse("imports")).context["form"].errors)
-    assert "目錄.xlsx: The file is larger" in client.post(reverse("imports"), {"files": workbook(CASE)}).text
+    assert "目錄.xlsx: The file is larger" in client.post(reverse("imports"), {"uploads": workbook(CASE)}).text
     assert not ImportUpload.objects.exists()
 
 
