@@ -26,6 +26,7 @@ from archive.tree import Node, tree
 class InformationPagesView(ExplorableIndexView):
     """Wagtail's listing, for the pages under an information page."""
 
+    columns = [column for column in ExplorableIndexView.base_columns if column.name != "bulk_actions"]
     filterset_class = None
     index_results_url_name = "wagtailadmin_explore"
     is_searchable = False

@@ -1,6 +1,7 @@
 """Wagtail's own page actions keep the catalogue right, or are off even for a superuser."""
 
 import datetime
+import re
 
 import pytest
 from django.core.exceptions import PermissionDenied
@@ -139,6 +140,10 @@ def test_information_pages_can_still_be_listed_and_deleted(administrator):
     about = home_page().add_child(instance=InformationPage(title="關於雲朵", slug="clouds"))
     hours = about.add_child(instance=InformationPage(title="開放時間", slug="hours"))
     assert "關於雲朵" in administrator.get(reverse("wagtailadmin_explore", args=[home_page().pk])).text
-    assert "開放時間" in administrator.get(reverse("wagtailadmin_explore", args=[about.pk])).text
+    listing = reverse("wagtailadmin_explore", args=[about.pk])
+    orderings = set(re.findall(r"\?ordering=([\w-]+)", administrator.get(listing).text))
+    assert {"ord", "title"} < orderings
+    for ordering in orderings | {"_updated_at"}:
+        assert "開放時間" in administrator.get(listing, {"ordering": ordering}).text
     administrator.post(page_url("delete", hours))
     assert not Page.objects.filter(pk=hours.pk).exists()
