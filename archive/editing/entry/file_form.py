@@ -7,12 +7,14 @@ from wagtail.models import Page
 from archive.editing.entry import placing
 from archive.editing.entry.classes import CLASS_FIELDS, ClassPicker
 from archive.editing.entry.record_form import RecordForm
+from archive.editing.review import moving
 from archive.fields import Shape
 from archive.levels import ensure_series
+from archive.models import FileItem, MoveRequest
 
 
 class FileItemForm(RecordForm):
-    """A file item hangs from the series of its 類, and follows it until first published."""
+    """A file item follows its 類 from series to series. A published one moves when the edit is approved."""
 
     shape = Shape.FILE
 
@@ -35,17 +37,25 @@ class FileItemForm(RecordForm):
         if not self.readable(*CLASS_FIELDS):
             return
         self.classes.deepest(self.values)
-        if self.changes_place and not (self.was_published or placing.may_add_under(self.for_user, self.place.path[0])):
+        if self.changes_place and not placing.may_add_under(self.for_user, self.place.path[0]):
             raise ValidationError({"class_0": _("You may not add records there.")})
 
-    def destination(self) -> Page | None:
-        if not self.changes_place:
-            return None
-        if self.was_published:
-            self.notices.append(_("A published item stays in its series until a reviewer moves it."))
-            return None
+    def _series(self) -> Page:
         fonds = Page.objects.get(pk=self.place.fonds.pk).specific
         return ensure_series(fonds, self.book.classes.get(self.values["class_0"]))[0]
+
+    def destination(self) -> Page | None:
+        return self._series() if self.changes_place and not self.was_published else None
+
+    def finish(self) -> None:
+        if not (self.was_published and "class_0" in self.changed_data):
+            return
+        stored, series = FileItem.objects.get(pk=self.instance.pk), self._series()
+        if stored.live and stored.has_unpublished_changes and series.pk != self.place.level.id:
+            request = {"destination_id": series.pk, "revision_id": stored.latest_revision_id}
+            MoveRequest.objects.update_or_create(record_id=stored.pk, defaults=request)
+        else:
+            moving.relocate(stored, series.pk, self.for_user, at_once=True)
 
     def apply(self, record: Any) -> None:
         record.classification_id = self.classes.deepest(self.cleaned_data)

@@ -162,6 +162,9 @@ class RecordForm(WagtailAdminPageForm):
         """The level that the form names, made if need be. None if the record stays where it is."""
         raise NotImplementedError
 
+    def finish(self) -> None:
+        """Runs once the record and its revision are saved."""
+
     def written_names(self) -> dict[str, list[str]]:
         return {role: self.cleaned_data[role] for role in self.roles}
 

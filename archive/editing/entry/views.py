@@ -84,6 +84,8 @@ class Entry:
                 if self.is_record and (level := form.destination()):
                     self.hang_from(level)
                 response = super().form_valid(form)  # type: ignore[misc]
+                if self.is_record and response.status_code == (200 if self.expects_json_response else 302):
+                    form.finish()
         except ValidationError as error:
             # The model refused what the form let through. Show why, with everything still typed in.
             self.forget_changes()
@@ -161,7 +163,6 @@ class CreateView(Entry, create.CreateView):
 
 
 class Editing(Entry):
-    template_name = "archive/editing/edit.html"
     real_page_record: Page
     parent: Page
 
@@ -193,7 +194,9 @@ class Editing(Entry):
 
 
 class EditView(Editing, edit.EditView):
-    pass
+    def get_template_names(self) -> list[str]:
+        whole_record_form = self.is_record and not self.hydrate_create_view
+        return ["archive/editing/edit.html"] if whole_record_form else super().get_template_names()
 
 
 class RevertView(Editing, revisions.RevisionsRevertView):

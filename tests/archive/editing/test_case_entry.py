@@ -159,6 +159,14 @@ def test_the_next_form_carries_over_and_advances():
     assert "003-09-03OA-01-5-4-02-00011" in following.text
 
 
+def test_a_draft_that_comes_back_with_a_problem_still_offers_to_go_on_to_the_next():
+    form = new_case()
+    form.send("autosave", **complete())
+    buttons = "//button[@value='next-record']/@name"
+    assert form.refused("submit-next", last_page="1").page.xpath(buttons) == ["action-save", "action-submit"]
+    assert Form.of(form.client, make_case()).page.xpath(buttons) == []
+
+
 def test_checking_shows_identifiers_and_problems_and_saves_nothing():
     make_case("003/10/01EA", number=4, volume=3)
     form = new_case()

@@ -3,6 +3,7 @@
 import datetime
 
 import pytest
+from django.test import Client
 from django.urls import reverse
 from wagtail.models import Page
 
@@ -35,6 +36,18 @@ def test_a_file_item_needs_its_number_and_goes_to_the_series_of_its_class():
     item = FileItem.objects.get(identifier="0030180162008")
     assert (item.get_parent().title, item.classification.name, item.date) == ("總務", "本會大會", "1973-04-00")
     assert not any(Page.find_problems())
+
+
+@pytest.mark.parametrize("group", ["建檔人員", "審核人員"])
+def test_a_published_item_follows_its_class_when_the_edit_is_published(group):
+    item = make_file_item()
+    form = Form.of(signed_in(group), item)
+    form.send("publish", class_0=Classification.objects.get(name="總務").pk)
+    if group == "建檔人員":
+        assert FileItem.objects.get().get_parent().title == "未分類檔案"
+        Form.of(signed_in("審核人員"), item).send("publish")
+    assert FileItem.objects.get().get_parent().title == "總務"
+    assert Client().get(f"/id/{item.identifier}/", follow=True).status_code == 200
 
 
 def test_starting_makes_missing_levels_as_drafts_and_is_remembered():
