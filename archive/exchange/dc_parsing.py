@@ -23,7 +23,8 @@ class XmlRecord(NamedTuple):
 
 
 def read_records(path: Path) -> Iterator[XmlRecord]:
-    found, holder = False, None
+    found = False
+    holder: Any = None
     for node in _ended_elements(path):
         parent = node.getparent()
         if parent is None or node is holder:

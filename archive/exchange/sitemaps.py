@@ -71,8 +71,9 @@ def _url(link: str, modified: str = "") -> Xml:
 def _page_paths() -> list[str]:
     levels, home = tree(), home_page()
     nodes = [node for root in levels.roots for node in root.walk() if access.level_is_public(node, levels)]
-    pages = apps.get_model("home.InformationPage").objects.live().public().descendant_of(home).order_by("path")
-    paths = [iri_to_uri(path[len(home.url_path) - 1 :]) for path in pages.values_list("url_path", flat=True)]
+    pages = apps.get_model("home.InformationPage").objects.public().order_by("path").values_list("url_path", "live")
+    drafts = tuple(path for path, live in pages if not live)
+    paths = [iri_to_uri(path[len(home.url_path) - 1 :]) for path, _live in pages if not path.startswith(drafts)]
     return ["/", *paths, *(iri_to_uri(node.url) for node in nodes)]
 
 

@@ -48,4 +48,4 @@ def record_metadata(context: Any) -> str:
 @register.simple_tag(takes_context=True)
 def record_citation(context: Any) -> dict[str, str] | None:
     item = _description(context)
-    return item and {"text": citations.citation(item), "link": item.link, "address": _address(item)}
+    return {"text": citations.citation(item), "link": item.link, "address": _address(item)} if item else None

@@ -31,7 +31,8 @@ class Listing:
     @classmethod
     def begin(cls, request: OaiRequest) -> "Listing":
         request.check_format()
-        listing = cls(request.verb, *(request.arguments.get(name, "") for name in ("from", "until", "set")))
+        start, end, set_spec = (request.arguments.get(name, "") for name in ("from", "until", "set"))
+        listing = cls(request.verb, start, end, set_spec)
         dated = bool(listing.start or listing.end)
         few = dated and listing._in_period()[: FEW_CHANGES + 1].count() <= FEW_CHANGES
         return replace(listing, by_datestamp=few, size=listing._states().count())
@@ -54,7 +55,8 @@ class Listing:
         """The next states, and the rest of the list if there is any."""
         # Adding zero keeps the planner from walking the whole table for the sake of its order.
         states = self._states().alias(place=F("pk") + 0 if self.by_datestamp else F("pk"))
-        found = list(states.filter(place__gt=self.after).order_by("place")[: settings.OAI_PAGE_SIZE + 1])
+        later = states.filter(place__gt=self.after).order_by("place")
+        found: list[HarvestState] = list(later[: settings.OAI_PAGE_SIZE + 1])
         if len(found) <= settings.OAI_PAGE_SIZE:
             return found, None
         found.pop()

@@ -10,6 +10,7 @@ from archive import access
 from archive.browse.visit import Visit
 from archive.exchange.description import KIND_NAMES, describe_cards
 from archive.exchange.dublin_core import OAI_DC, OAI_DC_SCHEMA, dublin_core, oai_dc
+from archive.exchange.harvest import ledger
 from archive.exchange.harvest.sets import set_specs
 from archive.exchange.links import absolute
 from archive.exchange.markup import Xml, element, root_attributes
@@ -23,6 +24,7 @@ from archive.exchange.oai.request import (
     oai_identifier,
 )
 from archive.levels import home_page
+from archive.locks import write_lock
 from archive.models import Card, HarvestState
 from archive.tree import tree
 
@@ -129,8 +131,13 @@ def _state(request: OaiRequest) -> HarvestState:
 
 def _public_cards(states: list[HarvestState], visit: Visit) -> dict[str, Card]:
     """By identifier. The ledger says what changed, but only archive.access says what may be shown."""
-    cards = access.public_cards(visit.levels).filter(pk__in=[state.record_id for state in states if not state.deleted])
-    return {card.identifier: card for card in cards.only("identifier", "kind")}
+    offered = {state.record_id for state in states if not state.deleted}
+    cards = list(access.public_cards(visit.levels).filter(pk__in=offered).only("identifier", "kind"))
+    if closed := offered - {card.pk for card in cards}:
+        # They go out as deleted. Should their level reopen before the ledger learns of it, they must come again.
+        with write_lock():
+            ledger.touch(closed)
+    return {card.identifier: card for card in cards}
 
 
 def _header(state: HarvestState, *, present: bool) -> Xml:

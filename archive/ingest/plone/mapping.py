@@ -15,6 +15,7 @@ from archive.ingest.reading import UnreadableFile
 from archive.ingest.table import nearest
 from codetables.notation import meetings
 from codetables.notation.errors import NotationError
+from codetables.notation.text import compact
 
 LEVEL, PAGE, ATTACHMENT, SKIP = "level", "page", "attachment", "skip"
 _TARGETS = {name: name for name in (LEVEL, PAGE, ATTACHMENT, SKIP)}
@@ -120,12 +121,15 @@ def _meeting(text: str) -> tuple[str, ...]:
     return tuple(read(part) for read, part in zip(_LEVEL_READERS, parts, strict=False))
 
 
+def _target(text: str, where: str) -> str:
+    if (word := compact(text).lower()) not in _TARGETS:
+        raise _unknown(where, text, list(_TARGETS))
+    return _TARGETS[word]
+
+
 def _type(rule: Any, where: str) -> TypeRule:
     _check(rule, where, {"as": str, "otherwise": str, "fields": dict, "values": dict}, "as")
-    for text in (rule["as"], rule.get("otherwise", SKIP)):
-        if text not in _TARGETS:
-            raise _unknown(where, text, list(_TARGETS))
-    target, otherwise = _TARGETS[rule["as"]], _TARGETS.get(rule.get("otherwise", ""), "")
+    target, otherwise = (_target(rule[key], where) if key in rule else "" for key in ("as", "otherwise"))
     kind = next((kind for kind in (target, otherwise) if kind in KIND_NAMES), None)
     allowed = [item for item in FIELDS[shape_of(kind)] if item.key not in _RESERVED] if kind else []
     keys = {header_key(name): item.key for item in allowed for name in (item.header, *item.aliases)}

@@ -29,7 +29,7 @@ def migrate_pages(layout: Layout, journal: Journal | None) -> None:
         content, live = _content(item, layout), _may_be_live(item, layout)
         mark = fingerprint(content, live)
         earlier = LegacyItem.objects.filter(uid=item.uid).first()
-        page = earlier and model.objects.filter(pk=earlier.page_id).first()
+        page = model.objects.filter(pk=earlier.page_id).first() if earlier else None
         if earlier and earlier.fingerprint == mark:
             continue
         if earlier and (page is None or page.latest_revision.user_id):

@@ -107,7 +107,7 @@ class _Reader:
 
     def _path(self, data: dict[str, Any]) -> str:
         host, path = _URL.findall(data["@id"].strip())[0]
-        parent = data.get("parent") if isinstance(data.get("parent"), dict) else {}
+        parent = data["parent"] if isinstance(data.get("parent"), dict) else {}
         site = data if data["@type"] == SITE_TYPE else parent if parent.get("@type") == SITE_TYPE else None
         if site is not None:
             self.site.site_id = unquote(_URL.findall(str(site.get("@id", "")))[0][1]).strip("/")

@@ -79,6 +79,10 @@ class Rewriter(Writer):
         super().__init__(rows.plan, file, rows.options)
         self.rows, self.attachments = rows, attachments
 
+    def _is_plain(self, row: Row, record: Any) -> bool:
+        # The importer's quick way changes neither a record's state nor its attachments.
+        return False
+
     def _change(self, row: Row, record: Any, *, moved: bool) -> None:
         hidden = self.rows.placed(row).item.visibility.hidden
         self.options = replace(self.options, publish=not hidden)

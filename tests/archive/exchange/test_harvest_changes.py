@@ -22,7 +22,7 @@ from authority import merging
 from authority.models import Entry
 from codetables.book import codebook
 from codetables.models import Classification, Code
-from tests.support.exchange import OAI, ask, checkpoint, error_of, harvest, pages, texts
+from tests.support.exchange import OAI, ask, checkpoint, error_of, harvest, headers, pages, texts
 from tests.support.factories import make_case, make_file_item, make_level, make_tape
 from tests.support.importing import CASE, import_rows
 
@@ -166,6 +166,16 @@ def test_a_reopened_level_brings_back_its_public_records_only(case, monkeypatch)
     start = checkpoint()
     publish(make_level("003"))
     assert since(start) == {record.identifier: "present" for record in public}
+
+
+def test_a_level_closed_only_during_a_harvest_comes_again_in_the_next(case, settings):
+    settings.OAI_PAGE_SIZE = 1
+    start, running = checkpoint(), pages()
+    next(running)
+    make_level("003").unpublish()
+    assert headers(running) == [(case.identifier, "deleted")]
+    publish(make_level("003"))
+    assert since(start) == {case.identifier: "present"}
 
 
 def test_renaming_a_level_changes_the_records_that_name_it(case):
