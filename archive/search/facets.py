@@ -113,9 +113,9 @@ def _level_facet(name: str, tally: Tally, size: int, finder: Finder) -> Facet:
 
 def _class_facet(tally: Tally, size: int, finder: Finder) -> Facet:
     """The classes directly under those chosen, or else the top ones."""
-    book, parents = finder.visit.book, finder.criteria.classes or [None]
+    book, parents = finder.visit.book, finder.criteria.classes or [0]
     totals = sorted(rolled_up(tally, book).items(), key=lambda item: (-item[1], item[0]))
-    offered = [(pk, count) for pk, count in totals if book.classes[pk].parent_id in parents]
+    offered = [(pk, count) for pk, count in totals if (book.classes[pk].parent_id or 0) in parents]
     counts = dict(offered[:size])
     labels = {pk: str(book.classes[pk]) for pk in counts}
     if len(set(labels.values())) < len(labels) and len({book.classes[pk].scheme_id for pk in counts}) > 1:
