@@ -2,11 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
 
 from django.db.models import Count, Max
 
 from archive.locks import write_lock
 from archive.models import Card, Kind, NameUse, Role
+from archive.sql import insert_rows
 from archive.tree import tree
 from authority.merging import distinct_pairs
 from authority.models import Entry, EntryKind, Suggestion, SuggestionRun, TermServed, Variant
@@ -28,7 +31,7 @@ def suggest_merges() -> list[Likely]:
     ranked = rank(_candidates(known), _apart_test(known))
     with write_lock():
         Suggestion.objects.all().delete()
-        Suggestion.objects.bulk_create((Suggestion(**likely._asdict()) for likely in ranked), batch_size=2_000)
+        insert_rows(Suggestion, Likely._fields, ranked)
         SuggestionRun.objects.all().delete()
         SuggestionRun.objects.create(fingerprint=state)
     return ranked
@@ -57,32 +60,38 @@ def _last_use() -> int:
     return NameUse.objects.aggregate(last=Max("pk"))["last"] or 0
 
 
+@lru_cache(maxsize=10_000)
+def _joined(items: frozenset[Any], item: Any) -> frozenset[Any]:
+    """Thousands of entries have the same councils and terms, and so share one set of them."""
+    return items | {item}
+
+
 def _candidates(known: Merges) -> list[Candidate]:
     levels, candidates = tree(), {}
     councils = {fonds.code: fonds.council for fonds in levels.fonds_pages.values()}
     for pk, kind, key, council, born in Entry.objects.values_list("pk", "kind", "key", "council", "born"):
         survivor = known.survivor(pk)
         if survivor not in candidates:
-            candidates[survivor] = Candidate(survivor, kind, set())
+            candidates[survivor] = Candidate(survivor, kind, frozenset())
         candidate = candidates[survivor]
-        candidate.keys.add(key)
-        candidate.councils.update([council] if council else [])
+        candidate.keys |= {key}
+        candidate.councils = _joined(candidate.councils, council) if council else candidate.councils
         candidate.born = born if born and (pk == survivor or not candidate.born) else candidate.born
     # An entry made while we read is simply left for the next search.
-    spare = Candidate(0, "", set())
+    spare = Candidate(0, "", frozenset())
     for pk, key in Variant.objects.values_list("entry_id", "key"):
-        candidates.get(known.survivor(pk), spare).keys.add(key)
+        candidates.get(known.survivor(pk), spare).keys |= {key}
     for pk, fonds, term in TermServed.objects.values_list("entry_id", "fonds_code", "term_code"):
         candidate = candidates.get(known.survivor(pk), spare)
-        candidate.terms.add((fonds, term))
-        candidate.councils.add(councils.get(fonds, fonds))
+        candidate.terms = _joined(candidate.terms, (fonds, term))
+        candidate.councils = _joined(candidate.councils, councils.get(fonds, fonds))
     codes = {node.id: node.code for node in levels.nodes.values()}
     for column in ("entry_id", "agency_id"):
         uses = NameUse.objects.filter(**{f"{column}__isnull": False}).order_by()
         places = uses.values_list(column, "record__card__fonds_id", "record__card__term_id")
         for pk, fonds_id, term_id, count in places.annotate(count=Count("pk")):
             candidate = candidates.get(known.survivor(pk), spare)
-            candidate.terms.add((codes.get(fonds_id, ""), codes.get(term_id, "")))
+            candidate.terms = _joined(candidate.terms, (codes.get(fonds_id, ""), codes.get(term_id, "")))
             candidate.records += count
     return list(candidates.values())
 

@@ -1,8 +1,11 @@
 """Whether one character is a likely slip for another: it sounds alike, or it looks alike."""
 
 import re
+from collections import defaultdict
 from functools import cache
 from typing import Any, NamedTuple
+
+from authority.keys import MISSING_CHARACTER
 
 # Sounds that speakers in Taiwan do not tell apart when they type by sound.
 _BLURRED = ((r"^([zcs])h", r"\1"), (r"([ie])ng$", r"\1n"), (r"^r", "l"))
@@ -58,11 +61,17 @@ def _blur(syllable: str) -> str:
     return syllable
 
 
-@cache
-def marks(character: str) -> frozenset[str]:
-    """Two characters that are alike at all share one of these, so likeness can be looked up and not searched for."""
-    found = traits(character)
-    return found.blurred | found.cores | ({found.corners[:4]} if found.corners else set())
+def alike_among(characters: set[str]) -> dict[str, set[str]]:
+    """For each character, the others that it could be a slip for. A missing character could be any."""
+    marks, bearers = {}, defaultdict(set)
+    for character in characters:
+        found = traits(character)
+        marks[character] = found.blurred | found.cores | ({found.corners[:4]} - {""})
+        for mark in marks[character]:
+            bearers[mark].add(character)
+    missing = set(filter(MISSING_CHARACTER.match, characters))
+    # A character is never filed beside itself, so it does no harm that each set holds it.
+    return {c: characters if c in missing else missing.union(*(bearers[mark] for mark in marks[c])) for c in characters}
 
 
 def sound_likeness(one: str, another: str) -> int:

@@ -7,18 +7,21 @@ work grows with the number of names, not with the number of pairs.
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from itertools import combinations
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import combinations, product
+from typing import NamedTuple
 
 from authority.keys import MISSING_CHARACTER, key_parts
 from authority.models import EntryKind
-from authority.suggestions.likeness import marks, shape_likeness, sound_likeness
+from authority.suggestions.likeness import alike_among, shape_likeness, sound_likeness
 from authority.suggestions.reasons import Reason
 
 MOST_USES_OF_A_SLIP = 5
 # How many times as frequent the other spelling must be: of a slip made a few times, and of one that became a habit.
 RARE_RATIO, HABIT_RATIO = 4, 20
 FREQUENT = 10
+_GAP = "_"
 _NUMBERS = re.compile("[0-9一二三四五六七八九十東西南北中]")
 _LOCAL = re.compile("..[縣市].{3}")
 _GOVERNMENT = re.compile("(?<=[省縣市])政府|所屬|^臺灣省|立(?=.{2})")
@@ -30,11 +33,11 @@ class Candidate:
 
     id: int
     kind: str
-    keys: set[str]
-    councils: set[str] = field(default_factory=set)
+    keys: frozenset[str]
+    councils: frozenset[str] = frozenset()
     born: str = ""
     # (fonds code, term code), from records and from terms served.
-    terms: set[tuple[str, str]] = field(default_factory=set)
+    terms: frozenset[tuple[str, str]] = frozenset()
     records: int = 0
 
     def shares_council(self, other: "Candidate") -> bool:
@@ -48,8 +51,7 @@ class Candidate:
         return max(self.records, 1) * (HABIT_RATIO if is_habit else RARE_RATIO) <= other.records
 
 
-@dataclass(frozen=True, slots=True)
-class Pair:
+class Pair(NamedTuple):
     """`characters` are the two that differ, where one was put for the other."""
 
     one: Candidate
@@ -73,7 +75,10 @@ def find_pairs(candidates: Iterable[Candidate]) -> Iterator[Pair]:
                         index[part].append(candidate)
         found = [_same(chinese, Reason.ROMANISED), _same(romanised, Reason.SAME_ROMANISED), _rearranged(chinese)]
         found.append(_substituted(chinese, agencies=kind == EntryKind.AGENCY))
-        found.append(_shortened(chinese) if kind == EntryKind.AGENCY else _misspelt_romanised(romanised))
+        if kind == EntryKind.AGENCY:
+            found.append(_shortened(chinese))
+        else:
+            found += [_rare_beside_frequent(chinese), _misspelt_romanised(romanised)]
         yield from (pair for pairs in found for pair in pairs if pair.one is not pair.another)
 
 
@@ -82,7 +87,7 @@ Index = dict[str, list[Candidate]]
 
 def _same(index: Index, reason: Reason) -> Iterator[Pair]:
     for group in index.values():
-        for one, another in combinations(group, 2):
+        for one, another in combinations(group, 2) if len(group) > 1 else ():
             if one.keys & another.keys:
                 yield Pair(one, another, Reason.SAME)
             elif reason == Reason.SAME_ROMANISED and all(key_parts(key)[0] for key in one.keys | another.keys):
@@ -92,9 +97,7 @@ def _same(index: Index, reason: Reason) -> Iterator[Pair]:
 
 
 def _across(index: Index, name: str, other: str, reason: Reason, characters: str = "") -> Iterator[Pair]:
-    for one in index[name]:
-        for another in index[other]:
-            yield Pair(one, another, reason, characters)
+    return (Pair(one, another, reason, characters) for one in index[name] for another in index[other])
 
 
 def _rearranged(index: Index) -> Iterator[Pair]:
@@ -108,38 +111,25 @@ def _rearranged(index: Index) -> Iterator[Pair]:
                 yield from _across(index, name, swapped, Reason.SWAPPED)
 
 
+def _gaps(name: str) -> list[str]:
+    return [f"{name[:at]}{_GAP}{name[at + 1 :]}" for at in range(len(name))]
+
+
 def _substituted(index: Index, *, agencies: bool) -> Iterator[Pair]:
-    gaps: dict[tuple[str, str], list[str]] = defaultdict(list)
+    alike = alike_among(set("".join(index)))
+    # Strings and not lists, which the garbage collector would walk again and again.
+    fillers: dict[str, str] = {}
     for name in index:
-        for at, character in enumerate(name):
-            gaps[name[:at], name[at + 1 :]].append(character)
-    for (before, after), characters in gaps.items():
-        if len(characters) < 2:
-            continue
-        for one, another in _alike(characters):
-            # 第一科 and 第七科, or 東區 and 南區, are meant to differ.
-            if not (agencies and _NUMBERS.match(one) and _NUMBERS.match(another)):
-                name, other = before + one + after, before + another + after
-                yield from _across(index, name, other, _likeness(one, another), one + another)
-        if not agencies and len(before + after) > 1:
-            yield from _rare_beside_frequent([each for c in characters for each in index[before + c + after]])
+        for gap, one in zip(_gaps(name), name, strict=True):
+            earlier = fillers.get(gap, "")
+            fillers[gap] = earlier + one
+            for another in alike[one].intersection(earlier) if earlier else ():
+                # 第一科 and 第七科, or 東區 and 南區, are meant to differ.
+                if not (agencies and _NUMBERS.match(one) and _NUMBERS.match(another)):
+                    yield from _across(index, name, gap.replace(_GAP, another), _likeness(one, another), one + another)
 
 
-def _alike(characters: list[str]) -> set[tuple[str, str]]:
-    pairs: set[tuple[str, str]] = set()
-    seen: dict[str, list[str]] = {}
-    for character in characters:
-        if MISSING_CHARACTER.match(character):
-            pairs.update((character, other) for other in characters if other != character)
-        for mark in marks(character):
-            if earlier := seen.get(mark):
-                pairs.update((other, character) for other in earlier)
-                earlier.append(character)
-            else:
-                seen[mark] = [character]
-    return pairs
-
-
+@lru_cache(maxsize=50_000)
 def _likeness(one: str, another: str) -> Reason:
     if MISSING_CHARACTER.search(one + another):
         return Reason.MISSING
@@ -149,15 +139,17 @@ def _likeness(one: str, another: str) -> Reason:
     return Reason.LOOKS if shape == 2 else Reason.SOUNDS if sound == 2 else Reason.NEAR
 
 
-def _rare_beside_frequent(group: list[Candidate]) -> Iterator[Pair]:
+def _rare_beside_frequent(index: Index) -> Iterator[Pair]:
     """A slip need not resemble anything, if the context alone speaks for it."""
-    frequent: dict[tuple[str, str], list[Candidate]] = defaultdict(list)
-    for candidate in group:
-        for term in candidate.terms if candidate.records >= FREQUENT else ():
-            frequent[term].append(candidate)
-    for rare in group if frequent else ():
-        for term in rare.terms if 0 < rare.records <= MOST_USES_OF_A_SLIP else ():
-            yield from (Pair(rare, other, Reason.DIFFERS) for other in frequent[term] if rare.is_rare_beside(other))
+    named = [(name, each) for name, group in index.items() if len(name) > 2 for each in group if each.records]
+    frequent: dict[tuple[str, tuple[str, str]], list[Candidate]] = defaultdict(list)
+    for name, candidate in named:
+        for gap, term in product(_gaps(name), candidate.terms) if candidate.records >= FREQUENT else ():
+            frequent[gap, term].append(candidate)
+    for name, rare in named:
+        for gap, term in product(_gaps(name), rare.terms) if rare.records <= MOST_USES_OF_A_SLIP else ():
+            others = frequent.get((gap, term), ())
+            yield from (Pair(rare, other, Reason.DIFFERS) for other in others if rare.is_rare_beside(other))
 
 
 def _shortened(index: Index) -> Iterator[Pair]:

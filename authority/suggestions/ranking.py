@@ -49,7 +49,7 @@ def rank(
     candidates: Collection[Candidate], known_apart: Callable[[Candidate, Candidate], bool] = lambda *pair: False
 ) -> list[Likely]:
     """Best first. `known_apart` is asked last and only of pairs that would be suggested, since it may be slow."""
-    characters = Counter(c for candidate in candidates for c in set("".join(candidate.keys)))
+    characters = Counter("".join(key for candidate in candidates for key in candidate.keys))
     best: dict[tuple[int, int], tuple[float, list[Reason], Candidate, Candidate]] = {}
     for pair in find_pairs(candidates):
         points, reasons = _weigh(pair, characters)
@@ -67,7 +67,7 @@ def rank(
 
 def _weigh(pair: Pair, characters: Counter[str]) -> tuple[float, list[Reason]]:
     one, another, reasons = pair.one, pair.another, [pair.reason]
-    if dates_conflict(one.born, another.born):
+    if one.born and dates_conflict(one.born, another.born):
         return -math.inf, reasons
     if not one.shares_council(another):
         if one.kind == EntryKind.AGENCY and not (pair.reason == Reason.SAME and _is_one_of_a_kind(one)):
@@ -84,11 +84,13 @@ def _weigh(pair: Pair, characters: Counter[str]) -> tuple[float, list[Reason]]:
         if rarer <= 2 and commoner >= 5 * rarer:
             reasons.append(Reason.ODD_CHARACTER)
     points = sum(_POINTS[reason] for reason in reasons)
-    if pair.reason not in _TRUSTED_WHEN_SHORT and min(map(len, one.keys | another.keys)) < 3:
+    if pair.reason not in _TRUSTED_WHEN_SHORT and min(map(len, (*one.keys, *another.keys))) < 3:
         points += _SHORT_NAME
-    # Among equals, the wider the gap in use, the likelier the slip.
-    fewer, more = sorted((one.records, another.records))
-    return points + (math.log10(more / max(fewer, 1)) / 10 if Reason.RARE in reasons else 0), reasons
+    if Reason.RARE in reasons:
+        # Among equals, the wider the gap in use, the likelier the slip.
+        fewer, more = sorted((one.records, another.records))
+        points += math.log10(more / max(fewer, 1)) / 10
+    return points, reasons
 
 
 def _is_one_of_a_kind(agency: Candidate) -> bool:

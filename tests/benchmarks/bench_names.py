@@ -13,6 +13,7 @@ from authority.keys import name_key
 from authority.linking import Linker, Setting
 from authority.merging import merge, unmerge
 from authority.models import Entry, EntryKind
+from authority.suggestions import likeness, pairing
 from tests.benchmarks.harness import EMPTY, REAL, catalogue, median_seconds, seconds, sized
 from tests.support.requirements import SHARED
 from tests.support.slips import KINDS, slip
@@ -89,10 +90,19 @@ def larger_files(figures):
     for count in (5_000, 50_000):
         with catalogue(EMPTY, writable=True):
             add_entries(list(names)[:count])
-            results.append((median_seconds(suggest_merges, 3), len(suggest_merges())))
-    (small, few), (large, many) = results
+            results.append((median_seconds(search_afresh, 5), median_seconds(suggest_merges, 5), len(suggest_merges())))
+    (small, small_again, few), (large, large_again, many) = results
     detail = f"{large:.2f} s for {many:,} pairs against {small:.2f} s for {few:,}"
     figures.at_most("Suggesting over 50,000 entries against 5,000", large / small, 15, detail)
+    detail = f"{large_again / small_again:.1f} times, {large_again:.2f} s against {small_again:.2f} s"
+    figures.note("The same with the tables of characters already in memory", detail)
+
+
+def search_afresh():
+    """What `yishi suggest_merges` does, without the time that Python and Django take to start."""
+    for memory in (likeness._tables, likeness.traits, pairing._likeness):
+        memory.cache_clear()
+    suggest_merges()
 
 
 def larger_merges(figures):

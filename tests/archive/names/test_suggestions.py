@@ -15,7 +15,7 @@ from tests.support.names import entry, make_entry
 
 
 def ranked(*names, kind="person"):
-    return rank([Candidate(pk, kind, {name_key(name)}, {"001"}) for pk, name in enumerate(names)])
+    return rank([Candidate(pk, kind, frozenset([name_key(name)])) for pk, name in enumerate(names)])
 
 
 def suggested():
