@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import statistics
 import time
 
 from django.conf import settings
@@ -44,12 +45,10 @@ def first_and_last_page(figures):
     assert count == access.public_cards().count()
     figures.note("A whole harvest", f"{count:,} records in {spent:.0f} s")
 
-    def cost(request):
-        """Of a full page: the last may be short."""
-        return median_seconds(lambda: ask(request), 7) * settings.OAI_PAGE_SIZE / ask(request).count("<record>")
-
+    # The last full page, since a short one would flatter. Taken in turns, so that other load falls on both alike.
     last_full = requests[-1 if count % settings.OAI_PAGE_SIZE == 0 else -2]
-    first, last = cost(requests[0]), cost(last_full)
+    turns = [(seconds(lambda: ask(LIST)), seconds(lambda: ask(last_full))) for _turn in range(9)]
+    first, last = map(statistics.median, zip(*turns, strict=True))
     detail = f"{last * 1000:.0f} ms against {first * 1000:.0f} ms"
     figures.at_most("Last page of a harvest against the first", last / first, 2, detail)
 
