@@ -2,9 +2,11 @@
 
 import statistics
 from collections import defaultdict
+from contextlib import ExitStack
 from pathlib import Path
 
 from django.conf import settings
+from django.db import connection
 from django.test import Client, override_settings
 from wagtail.models import Page
 
@@ -15,10 +17,10 @@ from archive.loading import load_records
 from archive.models import Card, Case, Role, Tape
 from archive.tree import tree
 from home.demo import load_demo
-from tests.benchmarks.harness import EMPTY, REAL, catalogue, seconds, sized
+from tests.benchmarks.harness import EMPTY, REAL, _use, catalogue, seconds, sized
 from tests.support.factories import make_case, make_file_item
 
-REPEATS = 21
+TURNS = 15
 BARE_TEMPLATE = "<!doctype html><title>{{ page.title }}</title><h1>{{ page.title }}</h1>"
 
 
@@ -75,16 +77,21 @@ def add_lower_levels():
 
 
 def as_the_catalogue_grows(figures):
-    small, large = (medians_at(sized(size)) for size in (50_000, 500_000))
+    """The two catalogues take turns, since a machine's speed drifts by more than the target allows."""
+    small, large, sites = defaultdict(list), defaultdict(list), []
+    with ExitStack() as stack:
+        for size, spent in ((50_000, small), (500_000, large)):
+            stack.enter_context(catalogue(sized(size), writable=True))
+            add_lower_levels()
+            sites.append((connection.settings_dict["NAME"], pages(), spent))
+        for database, addresses, spent in sites * TURNS:
+            _use(database)
+            for name, times in timings(addresses, 2).items():
+                spent[name] += times
     for name in small:
-        detail = f"{large[name] * 1000:.1f} ms against {small[name] * 1000:.1f} ms"
-        figures.at_most(f"{name}, at ten times the records", large[name] / small[name], 1.5, detail)
-
-
-def medians_at(size):
-    with catalogue(size, writable=True):
-        add_lower_levels()
-        return {name: statistics.median(spent) for name, spent in timings(pages(), REPEATS).items()}
+        before, after = statistics.median(small[name]), statistics.median(large[name])
+        detail = f"{after * 1000:.1f} ms against {before * 1000:.1f} ms"
+        figures.at_most(f"{name}, at ten times the records", after / before, 1.5, detail)
 
 
 def bare_page(depth):
@@ -116,7 +123,7 @@ def against_a_bare_page(figures):
 def compare(figures, name, record):
     ours = {"permanent link": permanent_url(record.identifier), "place": tree().url_of(record)}
     with with_bare_template():
-        spent = timings({"bare": bare_page(record.depth), **ours}, 3 * REPEATS)
+        spent = timings({"bare": bare_page(record.depth), **ours}, 4 * TURNS)
     medians = {way: statistics.median(times) for way, times in spent.items()}
     for way in ours:
         detail = f"{medians[way] * 1000:.1f} ms against {medians['bare'] * 1000:.1f} ms"
