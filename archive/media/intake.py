@@ -137,7 +137,7 @@ class Intake:
     def _record(self, candidates: list[Candidate]) -> None:
         masters = store.record_masters([candidate.master for candidate in candidates if candidate.master])
         rows = [(self._row(candidate, masters), candidate.file.name, candidate.outcome) for candidate in candidates]
-        Scan.objects.bulk_create([row for row, *_file in rows if isinstance(row, Scan) and row.pk is None])
+        Scan.objects.bulk_create([row for row, _name, _outcome in rows if isinstance(row, Scan) and not row.pk])
         scans = [(row.pk, name, outcome) for row, name, outcome in rows if isinstance(row, Scan)]
         queued = conversion.queue_scans([pk for pk, *_file in scans], self.user)
         self.report.scans += scans

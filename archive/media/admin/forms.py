@@ -24,7 +24,7 @@ class FilesField(forms.Field):
 
 
 class UploadForm(forms.Form):
-    files = FilesField(label=_("Choose files"), required=False, widget=FilesInput)
+    chosen = FilesField(label=_("Choose files"), required=False, widget=FilesInput)
     folder = FilesField(label=_("Or a whole folder"), required=False, widget=FilesInput({"webkitdirectory": True}))
     paths = forms.JSONField(required=False, widget=forms.HiddenInput)
     book = forms.CharField(
@@ -47,13 +47,13 @@ class UploadForm(forms.Form):
             del self.fields["replace"]
 
     def clean(self) -> None:
-        if not self.cleaned_data.get("files") and not self.cleaned_data.get("folder"):
+        if not self.cleaned_data.get("chosen") and not self.cleaned_data.get("folder"):
             raise forms.ValidationError(_("Choose at least one file."))
 
     def incoming(self, cleanup: ExitStack) -> Iterator[Incoming]:
         """The names only say what a file is for. They never become a path on the server."""
         data, paths = self.cleaned_data, self.cleaned_data["paths"]
-        named = [(file.name, file) for file in data["files"]]
+        named = [(file.name, file) for file in data["chosen"]]
         if not isinstance(paths, list) or len(paths) != len(data["folder"]):
             paths = [file.name for file in data["folder"]]
         named += zip((str(path).encode(errors="replace").decode() for path in paths), data["folder"], strict=True)

@@ -1,5 +1,6 @@
 from contextlib import ExitStack
 from dataclasses import asdict
+from typing import Any
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
@@ -18,7 +19,8 @@ LISTED_GAPS = 200
 
 @permission_required("archive.add_scan")
 def upload(request: HttpRequest) -> HttpResponse:
-    user, posted = request.user, request.method == "POST"
+    user: Any = request.user
+    posted = request.method == "POST"
     form = UploadForm(
         *((request.POST, request.FILES) if posted else ()),
         initial=request.GET.dict(),

@@ -4,7 +4,7 @@ document.querySelector("[data-upload]")?.addEventListener("submit", (event) => {
   const form = event.target;
   const status = form.querySelector("button ~ [role=status]");
   const inFolder = [...form.elements.folder.files];
-  if (inFolder.length + form.elements.files.files.length > Number(form.dataset.most)) {
+  if (inFolder.length + form.elements.chosen.files.length > Number(form.dataset.most)) {
     event.preventDefault();
     status.textContent = form.dataset.tooMany;
     return;

@@ -15,7 +15,7 @@ from tests.support.factories import make_case, make_fonds, make_tape, make_user
 pytestmark = pytest.mark.django_db
 
 
-def upload(client, files, field="files", **fields):
+def upload(client, files, field="chosen", **fields):
     sent = [SimpleUploadedFile(name, content) for name, content in files.items()]
     return client.post(reverse("media_upload"), {field: sent, **fields}, follow=True)
 
