@@ -24,7 +24,8 @@ class ClassPicker:
 
     def options(self) -> dict[str, list[tuple[int, str]]]:
         """By parent id, for the browser. The top classes are under the empty key."""
-        found, parents = {}, [None]
+        found = {}
+        parents: list[int | None] = [None]
         for parent_id in parents:
             if children := self.children(parent_id):
                 found[str(parent_id or "")] = [(item.pk, code_label(str(item), item.retired)) for item in children]

@@ -64,6 +64,8 @@ def _links(record: Any) -> str:
 
 def comparisons(record: Any) -> list[Any]:
     place, book = tree().place_of(record), codebook()
-    spellings = [(field.label, partial(field.cell, place=place, book=book)) for field in fields_of(record)]
+    spellings: list[tuple[Any, Any]] = [
+        (field.label, partial(field.cell, place=place, book=book)) for field in fields_of(record)
+    ]
     spellings += [(_("Attachments"), _attachments), (_("Links to the name authority"), _links)]
     return [partial(SpelledComparison, label, spell) for label, spell in spellings]

@@ -42,7 +42,7 @@ class EntryPanel(ObjectList):
 
         @property
         def media(self) -> forms.Media:
-            scripts = [forms.Script(versioned_static(f"editing/{name}.js"), defer=True) for name in _SCRIPTS]
+            scripts: Any = [forms.Script(versioned_static(f"editing/{name}.js"), defer=True) for name in _SCRIPTS]
             return super().media + forms.Media(js=scripts, css={"all": [versioned_static("editing/entry.css")]})
 
         def get_context_data(self, parent_context: Any = None) -> dict[str, Any]:

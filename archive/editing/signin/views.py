@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib import messages
 from django.contrib.auth import views
 from django.contrib.auth.forms import PasswordChangeForm
@@ -10,8 +12,8 @@ class SignInView(views.LoginView):
     template_name = "archive/editing/sign_in.html"
     next_page = "/"
 
-    def get_redirect_url(self) -> str:
-        address = super().get_redirect_url()
+    def get_redirect_url(self, *args: Any) -> str:
+        address = super().get_redirect_url(*args)
         # Django would take a bare word for the name of a route.
         return address if address.isprintable() and address.startswith(("/", "http")) else ""
 
@@ -19,7 +21,7 @@ class SignInView(views.LoginView):
 class SignOutView(views.LogoutView):
     next_page = "/"
 
-    def get_redirect_url(self) -> str:
+    def get_redirect_url(self, *args: Any) -> str:
         """Always the home page: the page that someone leaves may not exist for the public."""
         return ""
 

@@ -69,7 +69,6 @@ def other_category():
     return Classification.objects.create(scheme=top.scheme, parent=outline, code="1", name="別綱之目").pk
 
 
-@pytest.mark.parametrize("button", ["save", "submit"])
 @pytest.mark.parametrize(
     ("field", "value", "message"),
     [
@@ -86,16 +85,17 @@ def other_category():
         ("tags", "長" * 101, "100"),
     ],
 )
-def test_an_invalid_entry_gets_a_message_beside_its_field_and_loses_nothing(button, field, value, message):
+def test_an_invalid_entry_gets_a_message_beside_its_field_and_loses_nothing(field, value, message):
     make_case(PLACE, identifier="JN0000000001", number=7, summary="先到的案")
     typed = complete(member="雲小明，林霧", opens_on="89/1/1", full_text="第一行\r\n第二行", sitting="12")
     typed |= {"related-identifier": "X-1", "related-name": "甲", "related-description": "乙"}
     typed[field] = value() if callable(value) else value
 
-    back = new_case().refused(button, **typed)
+    drafted = new_case().refused("save", **typed)
 
-    assert list(back.errors) == [field] and message in back.errors[field]
-    assert {name: back[name] for name in typed} == {name: str(value) for name, value in typed.items()}
+    for back in (drafted, drafted.refused("submit")):
+        assert list(back.errors) == [field] and message in back.errors[field]
+        assert {name: back[name] for name in typed} == {name: str(value) for name, value in typed.items()}
     assert (Case.objects.count(), Sitting.objects.count(), Entry.objects.count()) == (1, 1, 0)
 
 

@@ -37,13 +37,12 @@ def test_a_keyed_tape_is_complete_and_nobody_types_a_member_twice(db):
     assert missing_required(tape, tree().place_of(tape), codebook()) == []
 
 
-@pytest.mark.parametrize("button", ["save", "submit"])
 @pytest.mark.parametrize(
     ("wrong", "message"),
     [({"start": "19:00"}, "重疊"), ({"end": "10:00"}, "開始"), ({"end": "59:00"}, "片長"), ({"end": "9:99"}, "9:99")],
 )
-def test_a_wrong_segment_gets_its_own_message_and_none_is_lost(db, button, wrong, message):
-    back = new_tape().refused(button, **complete(FIRST, SECOND | wrong))
+def test_a_wrong_segment_gets_its_own_message_and_none_is_lost(db, wrong, message):
+    back = new_tape().refused("save", **complete(FIRST, SECOND | wrong)).refused("submit")
 
     assert list(back.segment_errors["blockErrors"]) == ["1"] and message in str(back.segment_errors)
     assert all(typed.items() <= row.items() for typed, row in zip([FIRST, SECOND | wrong], back.segments, strict=True))
