@@ -75,6 +75,7 @@ def test_codes_are_added_reworded_and_retired_and_keep_their_zeros(load):
         ("secrecy,,極極機密,,", "名稱"),
         ("secrecy,ordinary,普通,,是", "名稱"),
         ("interpellation,D1,財政質詢,,", "代碼"),
+        ("interpellation,,環保質詢,,", "代碼"),
         ("term,甲,第甲屆,,", "代碼"),
         ("language,,德文,,", "名稱"),
         ("language,,,,", "名稱"),

@@ -54,6 +54,8 @@ class TableLoader:
             )
         if item.pk is None and table in _NUMBERED and not code:
             raise BadCell("代碼", _("A row of this table needs its code."))
+        if item.pk is None and table == Table.INTERPELLATION and not (code.isascii() and code.isalnum()):
+            raise BadCell("代碼", _("Tape identifiers hold this code, so it needs letters or digits, such as D1."))
         self.outcome.save(item, values, f"{self.names[table]}：{f'{code} {name}'.strip()}", _HEADERS)
         self.book.add_code(item)
         self._seen.add(item.pk)
