@@ -18,7 +18,6 @@ from wagtail.models import Page, Revision, WorkflowState
 
 from archive import cards
 from archive.history import log_in_bulk
-from archive.locks import write_lock
 from archive.models import (
     Card,
     Case,
@@ -35,6 +34,7 @@ from archive.models import (
 from archive.sql import insert_instances, insert_rows, reserve_ids
 from archive.tree import tree
 from codetables.book import codebook
+from codetables.locks import write_lock
 
 
 def tag_ids(names: Iterable[str]) -> dict[str, int]:
@@ -83,7 +83,7 @@ def create_records(
         insert_instances(Record, records)
         for model in (Case, Tape, FileItem):
             insert_instances(model, [record for record in records if type(record) is model])
-        _insert_parts(records)
+        insert_parts(records)
         log_in_bulk(records, action, user, data)
         cards.store([cards.Change(r.pk, None, cards.make_card(r, levels), r) for r in records], levels)
 
@@ -105,7 +105,7 @@ def _place_in_tree(records: list[Any]) -> None:
         Page.objects.filter(pk=parent.pk).update(numchild=F("numchild") + len(children))
 
 
-def _insert_parts(records: list[Any]) -> None:
+def insert_parts(records: list[Any]) -> None:
     names = [(r.pk, order, *name) for r in records for order, name in enumerate(r.loaded_parts.names)]
     insert_rows(NameUse, ("record_id", "sort_order", *Name._fields), names)
     related = [(r.pk, order, *item) for r in records for order, item in enumerate(r.loaded_parts.relations)]

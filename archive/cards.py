@@ -11,12 +11,12 @@ from wagtail.models import PageViewRestriction
 from archive.access import day_number
 from archive.levels import publish_awaiting_levels
 from archive.loading import load_records
-from archive.locks import write_lock
 from archive.models import Card, Case, Kind, Record, Secrecy, Tally, Tape
 from archive.models.card import NEVER
 from archive.signals import records_changed
 from archive.sql import batched, insert_instances
 from archive.tree import Tree, tree
+from codetables.locks import write_lock
 from codetables.models import Table
 from codetables.shipped import join_list
 

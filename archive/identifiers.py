@@ -10,11 +10,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from wagtail.log_actions import log
 
-from archive.locks import write_lock
 from archive.models import Card, Case, IdentifierScheme, Kind, OldIdentifier, Record, Relation, Tape
 from archive.models.record import MAX_IDENTIFIER, slug_for
 from archive.tree import Place, tree
 from codetables.book import CodeBook, codebook
+from codetables.locks import write_lock
 from codetables.notation.errors import NotationError, unreadable
 
 TAPE_FONDS = "003"
@@ -83,8 +83,8 @@ def generate(record: Any, place: Place, book: CodeBook) -> str | None:
         return case_identifier(scheme, record.case_type, place.book(record.volume), codes, record.number)
     if isinstance(record, Tape):
         kind = book.codes[record.interpellation_id].code if record.interpellation_id else ""
-        meeting = (place.code(level) for level in ("term", "session", "sitting"))
-        return tape_identifier(place.fonds.code, *meeting, kind, record.reel)  # type: ignore[call-arg]
+        term, session, sitting = map(place.code, ("term", "session", "sitting"))
+        return tape_identifier(place.fonds.code, term, session, sitting, kind, record.reel)
     return None
 
 

@@ -11,8 +11,8 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from archive.locks import named_lock
 from archive.models import Job
+from codetables.locks import named_lock
 
 logger = logging.getLogger(__name__)
 MAX_ATTEMPTS = 3
@@ -55,6 +55,13 @@ def run_next() -> bool:
 def run_pending() -> None:
     while run_next():
         pass
+
+
+def run_now(job_id: int) -> None:
+    """Runs a queued job in this process, or waits for the worker that has it."""
+    with named_lock(f"job-{job_id}"):
+        if not (job := Job.objects.get(pk=job_id)).finished:
+            _run(job)
 
 
 def _run(job: Job) -> None:

@@ -7,9 +7,9 @@ from django.utils import timezone
 from wagtail.models import Page, Site
 
 from archive.history import log_in_bulk
-from archive.locks import write_lock
 from archive.models import Fonds, IdentifierScheme, Level, Series, Session, Sitting, Term
 from archive.tree import Tree, note_level_change
+from codetables.locks import write_lock
 from codetables.models import Classification, Scheme
 from codetables.shipped import PROVINCIAL_CASE_SCHEME, PROVINCIAL_FILE_SCHEME, first_time
 

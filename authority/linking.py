@@ -6,10 +6,10 @@ from typing import NamedTuple
 from django.db import connection
 
 from authority.keys import name_key
-from authority.locks import write_lock
 from authority.models import Entry, EntryKind, TermServed
 from authority.reading import Reading, read_name
 from authority.resolving import merges
+from codetables.locks import write_lock
 
 _PERSON, _AGENCY = EntryKind.PERSON.value, EntryKind.AGENCY.value
 

@@ -7,11 +7,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from wagtail.log_actions import log
 
-from authority.locks import write_lock
 from authority.models import DistinctPair, Entry, Merge
 from authority.models.entry import ENTRIES_STAMP
 from authority.resolving import merges
 from authority.signals import entries_changed
+from codetables.locks import write_lock
 from codetables.stamps import touch
 
 MAX_ID = 2**31 - 1

@@ -9,9 +9,9 @@ from wagtail.models import Page, Site
 
 from archive.editing.roles import install_roles
 from archive.ingest.undo import recover
-from archive.locks import named_lock
 from archive.search import index
 from archive.setup_steps import install_catalogue
+from codetables.locks import named_lock
 from home.models import HomePage
 from home.navigation import SITE_TITLE
 

@@ -13,10 +13,10 @@ from archive.ingest.report import ERROR, FileReport, Problem, Report
 from archive.ingest.undo import IMPORT_LOCK, UndoReport, recover_under_lock, take_back
 from archive.ingest.vocabulary import Vocabulary
 from archive.ingest.writing import RowConflict, Writer
-from archive.locks import named_lock
 from archive.models import Import, ImportFile
 from archive.naming import link_names
 from authority.linking import Linker
+from codetables.locks import named_lock
 
 __all__ = ["Options", "Source", "import_files"]
 

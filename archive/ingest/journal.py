@@ -10,10 +10,10 @@ from django.db import connection
 from django.db.models import Max
 from taggit.models import Tag
 
-from archive.locks import write_lock
 from archive.models import ImportChange, ImportFile, Level, Record
 from archive.sql import insert_rows
 from authority.models import Entry
+from codetables.locks import write_lock
 from codetables.models import Classification, Code, Scheme
 
 T = TypeVar("T")

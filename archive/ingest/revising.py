@@ -122,4 +122,4 @@ def _replace_parts(versions: list[Any]) -> None:
     NameUse.objects.filter(record_id__in=ids).delete()
     Relation.objects.filter(record_id__in=ids).delete()
     RecordTag.objects.filter(content_object_id__in=ids).delete()
-    bulk._insert_parts(versions)
+    bulk.insert_parts(versions)

@@ -19,10 +19,10 @@ from archive.ingest.options import Progress
 from archive.ingest.rights import Rights
 from archive.ingest.writing import move
 from archive.loading import load_records
-from archive.locks import named_lock, write_lock
 from archive.models import Card, Case, Fonds, Import, ImportChange, ImportFile, Level, Record, RecordTag, Tape, Video
 from archive.tree import note_level_change, tree
 from authority.models import Entry
+from codetables.locks import named_lock, write_lock
 from codetables.models import Classification, Code, Scheme, Table
 
 IMPORT_LOCK = "import"

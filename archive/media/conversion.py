@@ -14,13 +14,13 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from archive import jobs
-from archive.locks import named_lock
 from archive.media import ffmpeg, images, store
 from archive.media.formats import MediaError
 from archive.media.holdings import videos_of
 from archive.models import Job, Scan, StoredFile, Video
 from archive.models.files import Derivation
 from archive.sql import batched
+from codetables.locks import named_lock
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -55,13 +55,6 @@ def queue_scans(scan_ids: Iterable[int], user: Any = None) -> list[Job]:
 
 def queue_tape(tape_id: int, name: str, user: Any = None) -> Job:
     return jobs.enqueue("media.tape", _("Convert the video %(name)s") % {"name": name}, user, tape_id=tape_id)
-
-
-def run_now(job_id: int) -> None:
-    """Runs a queued job in this process, or waits for the worker that has it."""
-    with named_lock(f"job-{job_id}"):
-        if not (job := Job.objects.get(pk=job_id)).finished:
-            jobs._run(job)
 
 
 @jobs.handler("media.scans")

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from archive.locks import write_lock
 from archive.media import conversion, ffmpeg, formats, images, store
 from archive.media.formats import MediaError
 from archive.media.matching import Matcher, PageTarget, TapeTarget, Unmatched
@@ -18,6 +17,7 @@ from archive.media.spans import Book
 from archive.models import Scan, StoredFile, Tape, Video
 from archive.models.files import Derivation
 from archive.sql import batched
+from codetables.locks import write_lock
 
 _CLUTTER = {"thumbs.db", "desktop.ini", "__macosx"}
 

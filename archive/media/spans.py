@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 from django.db import connection
 
-from archive.locks import write_lock
 from archive.models import Card, Case, FileItem, Kind, PageSpan, Scan
 from archive.models.case import MAX_PAGE
 from archive.sql import batched, insert_rows
 from archive.tree import Place, Tree, book_key, tree
+from codetables.locks import write_lock
 from codetables.notation.errors import NotationError
 from codetables.notation.meetings import parse_session
 

@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
@@ -8,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from wagtail.models import Page, Revision
 from wagtail.utils.decorators import cached_classmethod
 
-from archive.locks import write_lock
+from codetables.locks import write_lock
 
 
 class CataloguePage(Page):
@@ -22,6 +23,12 @@ class CataloguePage(Page):
     # Columns that describe the page as a whole, which restoring a revision must leave alone.
     kept_across_revisions: ClassVar[tuple[str, ...]] = ()
     _made_here = False
+    # Inherited from Wagtail, which ships no types.
+    title: str
+    draft_title: str
+    first_published_at: datetime | None
+    latest_revision_id: int | None
+    live_revision_id: int | None
 
     class Meta:
         abstract = True

@@ -56,6 +56,7 @@ class Scan(Derived):
     in_colour = models.BooleanField(default=False)
 
     class Meta:
+        verbose_name = _("scanned page")
         constraints = [models.UniqueConstraint(fields=["book", "kind", "fonds", "page"], name="scan_once")]
 
     def __str__(self) -> str:

@@ -1,12 +1,11 @@
-from collections.abc import Callable
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from archive.locks import write_lock
 from archive.models.base import CataloguePage
+from codetables.locks import write_lock
 from codetables.models import Classification, Scheme, Table
 from codetables.notation import meetings
 from codetables.notation.errors import NotationError
@@ -26,8 +25,8 @@ class Level(CataloguePage):
     is_creatable = False
     kept_across_revisions = ("awaits_first_record",)
 
-    read_code: ClassVar[Callable[[str], str]] = staticmethod(str.strip)
-    name_of_code: ClassVar[Callable[[str], str]] = staticmethod(str)
+    read_code: ClassVar[Any] = staticmethod(str.strip)
+    name_of_code: ClassVar[Any] = staticmethod(str)
     code_table: ClassVar[str] = ""
 
     class Meta:
@@ -178,6 +177,6 @@ class Series(Level):
         verbose_name_plural = _("series")
 
     @staticmethod
-    def read_code(text: str) -> str:  # type: ignore[override]
+    def read_code(text: str) -> str:
         code = "".join(character for character in text if character.isalnum() or character == "-")
         return code if code.startswith(Series.UNCLASSIFIED) else f"{Series.UNCLASSIFIED}-{code}".rstrip("-")

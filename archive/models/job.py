@@ -25,6 +25,9 @@ class Job(models.Model):
     created_at = models.DateTimeField(auto_now_add=True)
     finished_at = models.DateTimeField(null=True)
 
+    class Meta:
+        verbose_name = _("background job")
+
     def __str__(self) -> str:
         return self.label
 

@@ -14,13 +14,13 @@ from modelcluster.fields import ParentalKey
 from taggit.models import TaggedItemBase
 from wagtail.models import Page, Revision
 
-from archive.locks import write_lock
 from archive.models.base import CataloguePage
 from archive.models.choices import Restriction, Secrecy
 from archive.models.columns import PartialDateField, code_column, line_column
 from archive.models.parts import Name, Parts, Related
 from authority.models import Entry
 from codetables.book import CodeBook, codebook
+from codetables.locks import write_lock
 from codetables.models import Classification, Code, Table
 from codetables.notation.dates import PartialDate
 
@@ -92,6 +92,10 @@ class Record(CataloguePage):
     # Set by bulk loading and writing, and by forms for a record that is not in the tree yet.
     loaded_parts: Parts | None = None
     level_id: int | None = None
+    # Child rows that modelcluster holds in memory until the record or a revision is saved.
+    name_uses: Any
+    relations: Any
+    tagged_items: Any
 
     class Meta:
         verbose_name = _("record")
@@ -190,7 +194,7 @@ class Record(CataloguePage):
         """An old revision still opens after a code, class, entry, tag or file that only it used was deleted."""
         record = super().from_serializable_data(data, check_fks=False)
         book = codebook()
-        known = {Code: book.codes, Classification: book.classes}
+        known: dict[Any, dict[int, Any]] = {Code: book.codes, Classification: book.classes}
         for column in cls._meta.concrete_fields:
             if column.related_model in known and getattr(record, column.attname) not in known[column.related_model]:
                 setattr(record, column.attname, None)

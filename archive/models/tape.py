@@ -8,13 +8,13 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 from wagtail.fields import StreamField
 
-from archive.locks import write_lock
 from archive.models.choices import Kind
 from archive.models.columns import code_column
 from archive.models.name_use import Role
 from archive.models.record import Record, stated_dates
 from archive.models.segments import Segment, SegmentBlock
 from codetables.book import CodeBook
+from codetables.locks import write_lock
 from codetables.models import Table
 from codetables.notation.dates import PartialDate, parse_date
 from codetables.notation.errors import NotationError

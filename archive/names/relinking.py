@@ -14,13 +14,13 @@ from wagtail.models import Page, Revision
 
 from archive import cards
 from archive.history import log_in_bulk
-from archive.locks import write_lock
 from archive.models import ImportChange, NameUse
 from archive.sql import batched
 from authority.linking import Link
 from authority.merging import AuthorityError, declare_distinct, get_entry
 from authority.models import Entry
 from authority.resolving import merges
+from codetables.locks import write_lock
 
 BATCH = 200
 _COLUMNS = ("entry", "agency", "post")

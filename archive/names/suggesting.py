@@ -7,7 +7,6 @@ from typing import Any
 
 from django.db.models import Count, Max
 
-from archive.locks import write_lock
 from archive.models import Card, Kind, NameUse, Role
 from archive.sql import insert_rows
 from archive.tree import tree
@@ -17,6 +16,7 @@ from authority.models.entry import ENTRIES_STAMP
 from authority.resolving import Merges, merges
 from authority.suggestions.pairing import Candidate
 from authority.suggestions.ranking import Likely, rank
+from codetables.locks import write_lock
 from codetables.stamps import current_token
 
 # One person fills each of these at most once on a case.

@@ -5,7 +5,6 @@ from typing import Any
 
 from django.db.models import Count, Min, QuerySet
 
-from archive.locks import write_lock
 from archive.models import Card, NameUse
 from archive.names.relinking import Progress, link_written
 from archive.names.uses import uses_on
@@ -15,6 +14,7 @@ from authority.linking import Linker, Setting
 from authority.models import DismissedName, Entry, EntryKind, TermServed
 from authority.reading import Reading, read_name
 from authority.resolving import merges
+from codetables.locks import write_lock
 
 
 @dataclass

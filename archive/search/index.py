@@ -14,12 +14,12 @@ from django.db.models import Max
 
 from archive.cards import Change
 from archive.loading import load_records
-from archive.locks import named_lock, write_lock
 from archive.models import Card, IndexBlock
 from archive.search import storage
 from archive.search.batches import Batch
 from archive.search.documents import Document, card_columns, make_documents
 from archive.sql import batched
+from codetables.locks import named_lock, write_lock
 from codetables.stamps import touch
 
 # In characters. A block of the last size is full: joining more would hold the write lock too long.

@@ -5,12 +5,12 @@ from django.http import QueryDict
 
 from archive import access
 from archive.browse.visit import Visit
-from archive.locks import write_lock
 from archive.models import Card, IndexBlock
 from archive.search.criteria import Criteria, read_criteria
 from archive.search.finder import Audience, Finder
 from archive.search.snapshot import snapshot
 from archive.search.storage import BlockGone, id_list
+from codetables.locks import write_lock
 
 _ATTEMPTS = 3
 

@@ -8,9 +8,9 @@ from modelcluster.models import ClusterableModel
 from wagtail.models import RevisionMixin
 
 from authority.keys import name_key
-from authority.locks import write_lock
 from authority.models.checks import is_before, respell, stored_date, stored_name
 from authority.signals import entries_changed
+from codetables.locks import write_lock
 from codetables.models import Code, Table
 from codetables.stamps import touch
 

@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -8,19 +7,8 @@ from wagtail.admin.forms import WagtailAdminModelForm
 from codetables.book import CodeBook, codebook
 from codetables.editing.use import is_fixed, is_in_use
 from codetables.models import FIXED_TABLES, Classification, Table
-from codetables.notation import meetings
 from codetables.notation.errors import NotationError
-from codetables.notation.numerals import parse_number
-
-# The open-ended lists, whose codes are the numbers that records and levels hold.
-_NUMBERED: dict[str, Callable[[str], str]] = {
-    Table.TERM: meetings.parse_term,
-    Table.SESSION: meetings.parse_session,
-    Table.SITTING: meetings.parse_sitting,
-    Table.VOLUME: lambda text: f"{meetings.parse_volume(text):02d}",
-    Table.ISSUE: lambda text: f"{parse_number(text, '期'):02d}",
-    Table.REEL: lambda text: str(parse_number(text, "卷", most=999)),
-}
+from codetables.numbered import NUMBER_READERS
 
 
 class CodeForm(WagtailAdminModelForm):
@@ -31,7 +19,7 @@ class CodeForm(WagtailAdminModelForm):
             table.choices = [choice for choice in table.choices if choice[0] not in FIXED_TABLES]
             return
         table.disabled = True
-        self.fields["code"].disabled = is_fixed(code) or code.table in _NUMBERED
+        self.fields["code"].disabled = is_fixed(code) or code.table in NUMBER_READERS
         if is_fixed(code):
             self.fields["retired"].disabled = True
             table.help_text = _("The system acts on the codes of this table, so they can only be reworded.")
@@ -44,7 +32,7 @@ class CodeForm(WagtailAdminModelForm):
         if self.instance.pk and code == self.instance.code:
             return code
         try:
-            code = _NUMBERED.get(table, str)(code)
+            code = NUMBER_READERS.get(table, str)(code)
         except NotationError as error:
             raise ValidationError(str(error)) from None
         if table == Table.INTERPELLATION:

@@ -5,8 +5,8 @@ from importlib.util import find_spec
 
 from archive.ingest.importer import Options, Source, import_files
 from archive.ingest.reading import Sheet
-from archive.locks import write_lock
 from archive.models import Card
+from codetables.locks import write_lock
 from codetables.shipped import first_time
 from home.demo import cases, file_items, pages, tapes
 from home.demo.council import Row

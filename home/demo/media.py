@@ -4,7 +4,8 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from archive.media import conversion, ffmpeg
+from archive import jobs
+from archive.media import ffmpeg
 from archive.media.intake import Intake, files_in
 from archive.media.report import ERROR, findings
 from home.demo import drawing
@@ -23,7 +24,7 @@ def load() -> None:
         intake = Intake()
         report = intake.take(files_in(folder, lambda error: intake.refuse(name, error)))
     for job_id in report.job_ids:
-        conversion.run_now(job_id)
+        jobs.run_now(job_id)
     found = findings(report)
     if found.counts["unmatched"] or found.waiting or any(problem.level == ERROR for problem in found.problems):
         raise ValueError(f"The demo's files could not be taken in: {found.problems[:5]}")

@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import IO, Any
 
 from django.conf import settings
 from django.contrib.contenttypes.models import ContentType
@@ -59,13 +59,20 @@ def checked_manifest(source: Path) -> dict[str, Any]:
                 if ".." in PurePosixPath(name).parts or "//" in name:
                     raise ValueError(name)
                 with archive.open(name) as member:
-                    if hashlib.file_digest(member, "sha256").hexdigest() != manifest["checksums"][name]:  # type: ignore[arg-type]
+                    if _sha256(member) != manifest["checksums"][name]:
                         raise ValueError(name)
     except (*_DAMAGE, OSError) as error:
         raise BackupError(
             _("“%(path)s” is damaged or is not a backup: %(cause)s") % {"path": source, "cause": error}
         ) from None
     return manifest
+
+
+def _sha256(file: IO[bytes]) -> str:
+    digest = hashlib.sha256()
+    while chunk := file.read(1 << 20):
+        digest.update(chunk)
+    return digest.hexdigest()
 
 
 def _known(migrations: set[tuple[str, str]]) -> set[tuple[str, str]]:
@@ -93,11 +100,8 @@ def _restore_files(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
             continue
         if default_storage.exists(path):
             with default_storage.open(path) as stored:
-                digest = hashlib.sha256()
-                for chunk in stored.chunks(1 << 20):
-                    digest.update(chunk)
-            if digest.hexdigest() == checksum:
-                continue
+                if _sha256(stored) == checksum:
+                    continue
             default_storage.delete(path)
         with archive.open(name) as member:
             content = File(member)

@@ -8,8 +8,8 @@ from django.db import OperationalError
 from wagtail.models import Site
 
 from archive import jobs
-from archive.locks import named_lock
 from archive.models import Job, Term
+from codetables.locks import named_lock
 from tests.support.factories import make_case
 from tests.support.requirements import ROOT
 from tests.support.servers import serving, wait_until

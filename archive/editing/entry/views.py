@@ -17,10 +17,10 @@ from wagtail.models import Page
 
 from archive.editing.entry import defaults, placing
 from archive.fields import missing_required
-from archive.locks import write_lock
 from archive.models import Case, Kind, Record, Tape
 from archive.models.base import CataloguePage
 from archive.tree import tree
+from codetables.locks import write_lock
 
 
 def add_url(model: Any, level_id: int) -> str:

@@ -9,9 +9,9 @@ from wagtail.log_actions import log
 from wagtail.models import Page, Revision
 
 from archive.identifiers import next_case_number
-from archive.locks import write_lock
 from archive.models import Case, MoveRequest, Record
 from archive.tree import Node, tree
+from codetables.locks import write_lock
 
 
 def in_words(node: Node) -> str:

@@ -16,10 +16,10 @@ from wagtail.models import Page
 from archive.access import Viewer
 from archive.editing.listing.explorer import ExplorerView
 from archive.editing.review.history import CompareView, HistoryView
-from archive.locks import write_lock
 from archive.models import Record, RecordTag
 from archive.search.admin_search import PageSearchView
 from archive.tree import tree
+from codetables.locks import write_lock
 
 
 def switched_off(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:

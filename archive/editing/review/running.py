@@ -16,8 +16,8 @@ from archive.editing.review.actions import Action, Approve, Delete, Return, Subm
 from archive.editing.review.changing import Change, Move
 from archive.jobs import JobError
 from archive.loading import load_records
-from archive.locks import write_lock
 from archive.models import Card, Job
+from codetables.locks import write_lock
 
 JOB = "review.action"
 ACTIONS: dict[str, type[Action]] = {

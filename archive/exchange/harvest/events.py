@@ -7,10 +7,10 @@ from django.utils import timezone
 from wagtail.models import PageViewRestriction
 
 from archive import access
-from archive.locks import write_lock
 from archive.models import HarvestEvent, HarvestLevelNote, Level
 from archive.sql import batched
 from archive.tree import tree
+from codetables.locks import write_lock
 
 Cause = HarvestEvent.Cause
 

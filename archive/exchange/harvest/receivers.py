@@ -5,9 +5,9 @@ from django.dispatch import receiver
 
 from archive.cards import Change
 from archive.exchange.harvest import events, ledger
-from archive.locks import write_lock
 from archive.signals import levels_changed, records_changed
 from authority.signals import entries_changed
+from codetables.locks import write_lock
 from codetables.models import Classification, Code, Table
 
 

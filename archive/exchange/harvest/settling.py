@@ -7,11 +7,11 @@ from django.db.models import Q, QuerySet
 
 from archive import access
 from archive.exchange.harvest import ledger
-from archive.locks import write_lock
 from archive.models import Card, HarvestEvent, HarvestWatch, Kind, NameUse, Record, Tape
 from archive.tree import tree
 from authority.resolving import merges
 from codetables.book import codebook
+from codetables.locks import write_lock
 
 BATCH = 2_000
 Cause = HarvestEvent.Cause

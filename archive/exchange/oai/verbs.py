@@ -24,9 +24,9 @@ from archive.exchange.oai.request import (
     oai_identifier,
 )
 from archive.levels import home_page
-from archive.locks import write_lock
 from archive.models import Card, HarvestState
 from archive.tree import tree
+from codetables.locks import write_lock
 
 _IDENTIFIER_SCHEME = "http://www.openarchives.org/OAI/2.0/oai-identifier"
 

@@ -15,7 +15,7 @@ from archive.exchange.links import absolute
 from archive.exchange.markup import DECLARATION, element, root_attributes
 from archive.exchange.oai.request import OaiError, OaiRequest, format_moment
 from archive.exchange.oai.verbs import VERBS
-from archive.locks import write_lock
+from codetables.locks import write_lock
 
 SETTLING_SECONDS = 25
 _ROOT = root_attributes("http://www.openarchives.org/OAI/2.0/", "http://www.openarchives.org/OAI/2.0/OAI-PMH.xsd")

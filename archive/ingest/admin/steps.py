@@ -13,8 +13,8 @@ from archive.ingest.admin.preview import COUNTS, preview_of
 from archive.ingest.importer import import_files
 from archive.ingest.options import Options, Progress
 from archive.ingest.undo import undo_import
-from archive.locks import write_lock
 from archive.models import Import, ImportUpload, Job
+from codetables.locks import write_lock
 
 FLAGS = ("publish", "add_codes", "skip_bad")
 # A few thousand rows, which take a second or two. More than this is checked by a job.

@@ -19,8 +19,8 @@ from django.utils.translation import gettext as _
 from archive.ingest.options import Source
 from archive.ingest.report import Problem
 from archive.jobs import JobError
-from archive.locks import write_lock
 from archive.models import ImportUpload
+from codetables.locks import write_lock
 
 KEPT_DAYS = 30
 

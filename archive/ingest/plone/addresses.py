@@ -10,9 +10,9 @@ from archive.browse.links import card_url
 from archive.browse.visit import Visit
 from archive.ingest.plone.site import Item, PloneSite, content_path, linked_uid, paths_above
 from archive.levels import home_page
-from archive.locks import write_lock
 from archive.models import Card, LegacyItem, LegacyPath
 from archive.sql import batched
+from codetables.locks import write_lock
 
 # In bytes: PostgreSQL indexes no more.
 LONGEST_PATH = 2_000

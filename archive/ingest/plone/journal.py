@@ -7,8 +7,8 @@ from typing import Any
 
 from archive.ingest import journal
 from archive.ingest.undo import IMPORT_LOCK, UndoReport, recover_under_lock, take_back
-from archive.locks import named_lock
 from archive.models import Import, ImportFile
+from codetables.locks import named_lock
 
 
 def fingerprint(*content: Any) -> str:

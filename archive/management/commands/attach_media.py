@@ -6,7 +6,7 @@ from django.core.management import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 from tqdm import tqdm
 
-from archive.media import conversion
+from archive import jobs
 from archive.media.intake import Intake, files_in, legible
 from archive.media.report import Findings, findings, summary
 
@@ -29,7 +29,7 @@ class Command(BaseCommand):
         bar = {"disable": None if flags["verbosity"] else True, "file": self.stderr._out, "leave": False}
         report = intake.take(tqdm(files, _("Storing"), **bar))
         for job_id in tqdm([] if flags["no_wait"] else report.job_ids, _("Converting"), **bar):
-            conversion.run_now(job_id)
+            jobs.run_now(job_id)
         found = findings(report)
         if flags["json"]:
             self.stdout.write(json.dumps(found.as_json(), ensure_ascii=False))

@@ -3,6 +3,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.utils.translation import gettext as _
 
+from archive import jobs
 from archive.media import conversion, spans
 from archive.media.verification import in_batches
 from archive.models import Scan, Video
@@ -22,7 +23,7 @@ class Command(BaseCommand):
             for rows in in_batches(model.objects.select_related("master")):
                 again = [row for row in rows if row.state in UNCONVERTED or conversion.lacks_derivatives(row)]
                 for job in conversion.queue_again(again):
-                    conversion.run_now(job.pk)
+                    jobs.run_now(job.pk)
                 tried += len(again)
                 for row in model.objects.filter(pk__in=[row.pk for row in again], state=Derivation.FAILED):
                     failed += 1

@@ -14,7 +14,6 @@ from wagtail.log_actions import log
 
 from archive.browse.links import record_url
 from archive.browse.visit import Visit
-from archive.locks import write_lock
 from archive.media import conversion, formats, gate, holdings
 from archive.media.matching import KIND_FOLDERS
 from archive.media.report import lacking
@@ -24,6 +23,7 @@ from archive.media.views.lookup import stored_record, visible_card
 from archive.models import Card, Kind, Restriction, Scan, Video
 from archive.models.files import Derivation
 from archive.tree import Tree
+from codetables.locks import write_lock
 
 
 class Row(NamedTuple):

@@ -14,7 +14,6 @@ from wagtail.models import ModelLogEntry
 from archive.ingest.readers import read_sheets
 from archive.ingest.reading import UnreadableFile
 from archive.ingest.report import ERROR, WARNING, Problem
-from archive.locks import write_lock
 from archive.names.roster.reading import RosterReader, Row
 from archive.sql import batched
 from archive.tree import tree
@@ -22,6 +21,7 @@ from authority.keys import name_key
 from authority.models import Entry, EntryKind, TermServed, Variant, VariantKind
 from authority.models.checks import dates_conflict, is_before
 from authority.resolving import merges
+from codetables.locks import write_lock
 
 
 @dataclass

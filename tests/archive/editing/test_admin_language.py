@@ -15,7 +15,7 @@ from tests.support.factories import make_case, make_file_item, make_fonds, make_
 
 pytestmark = pytest.mark.django_db
 # Names of keys, formats and standards, which are not translated.
-KEPT = "ctrl|alt|shift|enter|tab|tiff?|jpe?g|mpeg|wmv|csv|ods|excel|english|javascript|user|div|job|scan"
+KEPT = "ctrl|alt|shift|enter|tab|tiff?|jpe?g|mpeg|wmv|csv|ods|excel|english|javascript|user|div"
 NOT_TAIWANS = "創建|用戶|添加|搜索|設置|默認|信息|界面|激活|鏈接|菜單|數據|發佈|核準|批準|禁用|加載|過濾|當前|工作流"
 SPOKEN = "//text()[not(ancestor::script|ancestor::style|ancestor::code|ancestor::kbd)] | //@aria-label | //@placeholder"
 

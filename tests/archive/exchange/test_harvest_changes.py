@@ -16,11 +16,11 @@ from archive.exchange.oai import views
 from archive.exchange.oai.request import oai_identifier
 from archive.ingest.undo import undo_import
 from archive.loading import load_records
-from archive.locks import write_lock
 from archive.models import HarvestState, Import, Level, Parts, Secrecy
 from authority import merging
 from authority.models import Entry
 from codetables.book import codebook
+from codetables.locks import write_lock
 from codetables.models import Classification, Code
 from tests.support.exchange import OAI, ask, checkpoint, error_of, harvest, headers, pages, texts
 from tests.support.factories import make_case, make_file_item, make_level, make_tape

@@ -17,8 +17,8 @@ from archive.exchange.sheets.admin.selections import select
 from archive.exchange.sheets.records import export_records
 from archive.exchange.sheets.sessions import export_zip
 from archive.exchange.sheets.writing import ExportError
-from archive.locks import write_lock
 from archive.models import Job
+from codetables.locks import write_lock
 
 HANDLER = "export_records"
 KEPT_DAYS = 7

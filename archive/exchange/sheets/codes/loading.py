@@ -17,7 +17,7 @@ from archive.ingest.readers import read_sheets
 from archive.ingest.reading import FlaggedCell, Sheet, UnreadableFile
 from archive.ingest.report import ERROR, WARNING, Problem
 from archive.ingest.table import flag_nul, hidden_sheet_warning, is_footer
-from archive.locks import write_lock
+from codetables.locks import write_lock
 
 MAX_ROWS = 10_000
 _SPELLINGS = {

@@ -11,20 +11,11 @@ from archive.ingest.readers.cells import plain_code
 from archive.ingest.table import nearest
 from codetables.book import CodeBook, code_key
 from codetables.models import FIXED_TABLES, Code, Table
-from codetables.notation import meetings
 from codetables.notation.errors import NotationError
-from codetables.notation.numerals import parse_number
 from codetables.notation.text import match_key
+from codetables.numbered import NUMBER_READERS
 
 _HEADERS = {"code": "代碼", "name": "名稱", "aliases": "其他寫法", "sort_order": "排序", "retired": "停用"}
-_NUMBERED: dict[str, Any] = {
-    Table.TERM: meetings.parse_term,
-    Table.SESSION: meetings.parse_session,
-    Table.SITTING: meetings.parse_sitting,
-    Table.VOLUME: lambda text: f"{meetings.parse_volume(text):02d}",
-    Table.ISSUE: lambda text: f"{parse_number(text, '期'):02d}",
-    Table.REEL: lambda text: str(parse_number(text, "卷", most=999)),
-}
 
 
 class TableLoader:
@@ -52,7 +43,7 @@ class TableLoader:
             raise BadCell(
                 "名稱", _("The program relies on this table. Its codes can be reworded, not added or retired.")
             )
-        if item.pk is None and table in _NUMBERED and not code:
+        if item.pk is None and table in NUMBER_READERS and not code:
             raise BadCell("代碼", _("A row of this table needs its code."))
         if item.pk is None and table == Table.INTERPELLATION and not (code.isascii() and code.isalnum()):
             raise BadCell("代碼", _("Tape identifiers hold this code, so it needs letters or digits, such as D1."))
@@ -70,7 +61,7 @@ class TableLoader:
 
     def _code(self, table: str, text: str) -> str:
         try:
-            return _NUMBERED[table](text) if text and table in _NUMBERED else plain_code(text)
+            return NUMBER_READERS[table](text) if text and table in NUMBER_READERS else plain_code(text)
         except NotationError as error:
             raise BadCell("代碼", str(error)) from None
 
