@@ -1,6 +1,6 @@
 """The records that a record's page points to: the ones beside it, the related ones, and a segment's next tape."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from django.db.models import F, Q
@@ -10,8 +10,9 @@ from archive.browse.links import card_url, permanent_url
 from archive.browse.rows import shortened
 from archive.browse.visit import Visit
 from archive.lookups import titled_cards
-from archive.models import Card, Kind, OldIdentifier
+from archive.models import Card, Kind, OldIdentifier, Segment, Tape
 from archive.relations import related_records
+from codetables.notation.folding import fold
 
 _SIDES = (("<", "DESC", "position__lt", "-position"), (">", "ASC", "position__gt", "position"))
 
@@ -55,18 +56,30 @@ def _pointer(card: Any, visit: Visit, longest_title: int) -> Pointer:
     return Pointer(card.identifier, url, shortened(card.title, longest_title), Kind(card.kind).label)
 
 
-def continuations(identifiers: Iterable[str], visit: Visit) -> dict[str, Pointer]:
-    """By the identifier as written. A tape that the viewer may not see is left out."""
-    wanted = set(identifiers) - {""}
+def continuations(segments: Sequence[Segment], visit: Visit) -> list[Pointer | None]:
+    """Where each segment goes on. None if it does not, or if the viewer may not see that tape."""
+    wanted = {segment.continues_on for segment in segments} - {""}
     if not wanted:
-        return {}
+        return [None] * len(segments)
     former = dict(OldIdentifier.objects.filter(identifier__in=wanted).values_list("identifier", "record_id"))
     cards = list(Card.objects.filter(Q(identifier__in=wanted) | Q(pk__in=former.values())))
-    found = {}
-    for text in wanted:
+    tapes = {tape.pk: tape for tape in Tape.objects.filter(pk__in=[card.pk for card in cards])}
+
+    def continuation(segment: Segment) -> Pointer | None:
+        text = segment.continues_on
         card = next((card for card in cards if card.identifier == text or card.pk == former.get(text)), None)
         if card is None:
-            found[text] = Pointer(text)
-        elif visit.viewer.sees(card, visit.levels):
-            found[text] = Pointer(card.identifier, permanent_url(card.identifier))
-    return found
+            return Pointer(text)
+        if not visit.viewer.sees(card, visit.levels):
+            return None
+        following = tapes[card.pk].segment_list if card.pk in tapes else []
+        return Pointer(card.identifier, permanent_url(card.identifier) + _anchor_of_sequel(segment, following))
+
+    return [continuation(segment) if segment.continues_on else None for segment in segments]
+
+
+def _anchor_of_sequel(segment: Segment, following: list[Segment]) -> str:
+    """The earliest segment that shares a member with it. Without one, the tape opens at its start."""
+    members = set(map(fold, segment.members))
+    shared = [(other.start, n) for n, other in enumerate(following, 1) if members & set(map(fold, other.members))]
+    return f"#segment-{min(shared)[1]}" if shared else ""

@@ -73,15 +73,14 @@ def _entries_with_a_page(record: Any, visit: Visit) -> set[int]:
 
 def _segments(tape: Tape, people: People, visit: Visit) -> list[SegmentRow]:
     segments = tape.segment_list
-    tapes = neighbours.continuations((segment.continues_on for segment in segments), visit)
     return [
         SegmentRow(
             segment,
             f"{format_timecode(segment.start)}–{format_timecode(segment.end)}",
             mark_safe(people.speaking(segment.members)),
-            tapes.get(segment.continues_on),
+            continues,
         )
-        for segment in segments
+        for segment, continues in zip(segments, neighbours.continuations(segments, visit), strict=True)
     ]
 
 
