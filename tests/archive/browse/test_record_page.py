@@ -242,6 +242,26 @@ def test_the_admin_previews_a_pending_edit(client, db):
     assert "no-store" in response["Cache-Control"]
 
 
+def test_a_continued_segment_leads_to_the_first_segment_of_its_member_on_the_next_tape(visit):
+    speakers = [("林望晴",), ("周秋霽", "黃雲"), ("黃雲",)]
+    following = make_tape(segments=[Segment(members, n, n + 1) for n, members in enumerate(speakers)])
+    tape = make_tape(segments=[Segment(("黄雲",), 0, 60, continues_on=following.identifier)])
+
+    row = visit(url(tape)).get_element_by_id("segment-1")
+
+    assert links(row)[-1] == (following.identifier, f"{url(following)}#segment-2")
+
+
+@pytest.mark.parametrize("secrecy", [Secrecy.ORDINARY, Secrecy.SECRET])
+def test_the_permanent_link_shows_once(client, db, secrecy):
+    client.force_login(make_user("建檔人員"))
+
+    page = client.get(url(make_case(secrecy=secrecy))).text
+
+    assert page.count('rel="bookmark"') == page.count("永久連結") == 1
+    assert "引用連結" not in page
+
+
 def test_a_record_previews_before_it_is_saved(db, rf):
     request, case = rf.get("/"), Case(summary="還沒存的案", date_start="1991-04-00")
     request.user, case.level_id = make_user("建檔人員"), make_level().pk
