@@ -1,6 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from lxml import html
 from wagtail.test.utils.form_data import inline_formset, nested_form_data
 
 from archive import jobs
@@ -124,6 +125,18 @@ def test_a_maintainer_reads_and_moves_only_records_of_fonds_open_to_them(keeper)
     assert linked(hidden) == [ids[0], None]
     keeper.user.groups.add(*signed_in("建檔人員", fonds="003").user.groups.all())
     assert all("祕案" in keeper.get(page).text for page in pages)
+
+
+@pytest.mark.parametrize(("group", "found"), [("權威檔維護人員", "林望晴"), ("建檔人員", "林望晴提案")])
+def test_the_dashboard_searches_what_its_user_may_open(group, found):
+    make_case(summary="林望晴提案", member=["林望晴"])
+    client = signed_in(group)
+    (address,) = html.fromstring(client.get("/admin/").text).xpath("//main//form[@role='search']/@action")
+
+    results = client.get(address, {"q": "望晴"})
+
+    assert results.status_code == 200
+    assert found in results.text
 
 
 def test_a_cataloguer_may_look_but_not_change():
