@@ -68,6 +68,7 @@ def shared():
 def yishi(transactional_db):
     """Arguments for subprocess.run or Popen that run a command on the test's own database and files."""
     environment = os.environ | {"DJANGO_SETTINGS_MODULE": "home.settings"}
+    environment.pop("DJANGO_ALLOW_ASYNC_UNSAFE", None)
     if connection.vendor == "postgresql":
         url = urlsplit(environment["DATABASE_URL"])
         environment["DATABASE_URL"] = url._replace(path=f"/{connection.settings_dict['NAME']}").geturl()

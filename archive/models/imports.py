@@ -1,6 +1,7 @@
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 
 class Import(models.Model):
@@ -24,7 +25,7 @@ class ImportFile(models.Model):
     class State(models.TextChoices):
         WRITING = "writing", _("Being written")
         DONE = "done", _("Imported")
-        REJECTED = "rejected", _("Rejected")
+        REJECTED = "rejected", pgettext_lazy("import", "Rejected")
         ROLLED_BACK = "rolled_back", _("Interrupted and rolled back")
         UNDOING = "undoing", _("Being undone")
         UNDONE = "undone", _("Undone")

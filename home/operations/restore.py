@@ -154,4 +154,6 @@ def _restore_tables(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
                 tables.set_last_id(table, manifest["last_ids"][table])
         with connection.cursor() as cursor:  # No running process may trust what it holds in memory.
             cursor.execute("UPDATE codetables_stamp SET token = %s", [uuid.uuid4().hex])
+            if connection.vendor == "postgresql":  # Plans made for the empty tables would scan the full ones.
+                cursor.execute(f"ANALYZE {', '.join(map(connection.ops.quote_name, manifest['tables']))}")
         connection.check_constraints()

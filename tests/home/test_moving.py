@@ -73,7 +73,7 @@ def test_real_records_restore_on_the_other_database(yishi, shared, tmp_path):
 
 @pytest.mark.parametrize("backup", sorted((ROOT / "tests/fixtures").glob("backup-*.zip")), ids=lambda path: path.stem)
 def test_a_backup_of_each_release_restores_and_migrates(backup, client, rf):
-    """Each release adds a backup of its demo to the fixtures. None is ever changed or removed."""
+    """Each release adds one with tests.fixtures.make_backup. None is ever changed or removed."""
     call_command("restore", backup)
     assert list(verification.problems()) == []
     assert len(all_cells()) > access.public_cards().count() > 0

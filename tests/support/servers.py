@@ -12,6 +12,8 @@ from tests.support.requirements import free_port
 
 http = requests.Session()
 http.trust_env = False
+# A server that is told to stop waits for open connections.
+http.headers["Connection"] = "close"
 
 
 @dataclass

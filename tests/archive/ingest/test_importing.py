@@ -13,6 +13,7 @@ pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("english")]
 FIRST = "003-09-03OA-01-0-0-0-00001"
 
 
+@pytest.mark.django_db(transaction=True)
 def test_real_records_import_once_and_keep_or_get_their_identifiers(shared):
     paths = [shared / "data/records" / name for name in ("local-councils.xlsx", "tainan/900t-04-02OA.xlsx")]
     created = import_paths(*paths, add_codes=True, publish=True).total("created")
