@@ -81,7 +81,7 @@ class Describer:
     def _segments(self, record: Any) -> list[dict[str, Any]]:
         segments = getattr(record, "segment_list", [])
         members = {name.written: name for name in record.parts.names if name.role == Role.MEMBER}
-        tapes = neighbours.continuations((segment.continues_on for segment in segments), self._visit)
+        sequels = neighbours.continuations(segments, self._visit)
         return [
             {
                 "url": f"{record_link(record.identifier)}#segment-{number}",
@@ -90,9 +90,9 @@ class Describer:
                 "date": iso(segment.date),
                 "topic": segment.topic,
                 "members": self._uses(members.get(text) or Name(Role.MEMBER.value, text) for text in segment.members),
-                "continues_on": tapes[segment.continues_on].identifier if segment.continues_on in tapes else None,
+                "continues_on": sequel and sequel.identifier,
             }
-            for number, segment in enumerate(segments, 1)
+            for number, (segment, sequel) in enumerate(zip(segments, sequels, strict=True), 1)
         ]
 
     def _uses(self, names: Iterable[Name]) -> list[dict[str, Any]]:

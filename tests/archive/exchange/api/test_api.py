@@ -74,6 +74,20 @@ def test_a_record_has_public_fields_and_relations_only_even_for_staff(client):
     assert client.get(RECORDS, {"q": "水庫"}).json()["items"][0]["url"].endswith("#segment-1")
 
 
+def test_a_segment_names_the_public_tape_that_continues_it(client):
+    sequel = make_tape()
+    segments = [Segment(("林雲朵",), 0, 5), Segment(("林雲朵",), 5, 60, continues_on=sequel.identifier)]
+    body = client.get(f"{RECORDS}{make_tape(segments=segments).identifier}/").json()
+    assert [segment["continues_on"] for segment in body["segments"]] == [None, sequel.identifier]
+
+
+def test_head_gives_the_status_of_get_without_a_body(client):
+    public, draft = make_case(), make_case(live=False)
+    addresses = (RECORDS, NAMES, f"{RECORDS}{public.identifier}/", f"{RECORDS}{draft.identifier}/")
+    answers = [(response.status_code, response.content) for response in map(client.head, addresses)]
+    assert answers == [(200, b""), (200, b""), (200, b""), (404, b"")]
+
+
 def test_a_former_identifier_redirects(client):
     identifiers.renumber(make_file_item(identifier="F1", full_text="全文"), "檔/2 ?")
     response = client.get(f"{RECORDS}F1/", follow=True)
