@@ -184,6 +184,14 @@ class Editing(Entry):
             return False
         return bool(super().workflow_action_is_valid())  # type: ignore[misc]
 
+    def add_save_confirmation_message(self) -> None:
+        # Wagtail confirms a review decision in the words for a saved draft.
+        decisions = {"approve": _("“%(title)s” is approved."), "reject": _("“%(title)s” is returned.")}
+        if decision := decisions.get(getattr(self, "workflow_action", "")):
+            messages.success(self.request, decision % {"title": self.page.get_admin_display_title()})
+        else:
+            super().add_save_confirmation_message()  # type: ignore[misc]
+
     def hang_from(self, level: Page) -> None:
         self.page.ensure_revision()
         placing.relocate(self.page, level)

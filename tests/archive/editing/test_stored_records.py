@@ -209,3 +209,14 @@ def test_a_decision_on_a_review_that_is_over_is_no_error():
     form = Form.of(signed_in("審核人員"), make_case(live=False))
     form.send(**{"action-workflow-action": "1", "workflow-action-name": "approve"})
     assert not Case.objects.get().live
+
+
+@pytest.mark.parametrize(("decision", "message"), [("approve", "已核准「雲朵案」。"), ("reject", "已退回「雲朵案」。")])
+def test_a_decision_on_the_form_is_confirmed_as_that_decision(decision, message):
+    case, reviewer = make_case(summary="雲朵案"), signed_in("審核人員")
+    Form.of(signed_in(), case).send("submit", notes="補記")
+    action = {"action-workflow-action": "1", "workflow-action-name": decision}
+
+    response = Form.of(reviewer, case).send(**action)
+
+    assert message in reviewer.get(response.url).text
