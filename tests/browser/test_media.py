@@ -143,6 +143,9 @@ def test_playing_a_tape_from_its_second_segment(page, tape):
 def test_a_cataloguer_sets_a_segment_from_the_video_and_uploads_a_folder(page, live_server, tape, tmp_path):
     sign_in_to_admin(page, live_server.url, make_user("建檔人員").username, PASSWORD)
     page.goto(f"/admin/pages/{tape.pk}/edit/")
+    page.wait_for_selector("[data-entry][data-ready]")
+    page.keyboard.press("Alt+n")
+    expect(page.locator("[name=segments-2-value-members]")).to_be_focused()
     page.locator("[name=segments-0-value-topic]").click()
     wait_for_picture(page)
     for position, key in ((1.5, "Alt+i"), (2.5, "Alt+o")):

@@ -21,7 +21,8 @@
     focus(inputs("members").at(-1));
   }
 
-  root.addEventListener("keydown", (event) => {
+  // On the document, because a saved tape opens with nothing focused.
+  document.addEventListener("keydown", (event) => {
     if (composing(event) || !event.altKey || event.code !== "KeyN") return;
     event.preventDefault();
     addSegment();
