@@ -9,12 +9,21 @@ from wagtail import hooks
 from wagtail.admin.forms.account import NotificationPreferencesForm
 from wagtail.admin.menu import MenuItem
 from wagtail.admin.staticfiles import versioned_static
+from wagtail.admin.views.account import NotificationsSettingsPanel
 
 _UNUSED_MENUS = {"images", "documents", "snippets", "help"}
 _UNUSED_SETTINGS = {"collections", "redirects", "sites", "locales"}
 
-# Comments are off, but Wagtail still asks whether to be told of them.
-NotificationPreferencesForm.base_fields.pop("updated_comments_notifications", None)
+
+class ReviewNoticesForm(NotificationPreferencesForm):
+    """Comments are off, but Wagtail still asks whether to be told of them."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields.pop("updated_comments_notifications", None)
+
+
+NotificationsSettingsPanel.form_class = ReviewNoticesForm
 
 
 @hooks.register("construct_main_menu")

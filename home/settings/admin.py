@@ -1,6 +1,6 @@
 from datetime import timedelta
 
-from home.settings.base import LANGUAGES, SITE_URL, env
+from home.settings.base import LANGUAGES, SITE_URL, TIME_ZONE, env
 
 # 全文 alone can be a million characters, nine bytes each when form-encoded.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 16 * 1024 * 1024
@@ -13,6 +13,7 @@ WAGTAIL_GRAVATAR_PROVIDER_URL = None
 WAGTAILREDIRECTS_AUTO_CREATE = False
 WAGTAIL_ENABLE_WHATS_NEW_BANNER = False
 WAGTAILADMIN_PERMITTED_LANGUAGES = LANGUAGES
+WAGTAIL_USER_TIME_ZONES = [TIME_ZONE]
 WAGTAILADMIN_COMMENTS_ENABLED = False
 WAGTAIL_PASSWORD_RESET_ENABLED = bool(env.str("YISHI_EMAIL_URL", default=""))
 

@@ -22,8 +22,8 @@ SPOKEN = "//text()[not(ancestor::script|ancestor::style|ancestor::code|ancestor:
 
 def wording(response):
     page = lxml.html.fromstring(response.content.decode())
-    # Django keeps these names in English: time zones, and permissions as the group form reads them to a screen reader.
-    for names in page.xpath("//select[contains(@name, 'time_zone')] | //td//label[contains(@class, 'w-sr-only')]"):
+    # Django keeps the names of permissions in English, and the group form reads them to a screen reader.
+    for names in page.xpath("//td//label[contains(@class, 'w-sr-only')]"):
         names.drop_tree()
     for counter in page.xpath("//*[@data-side-panel-toggle-counter][@hidden]"):
         counter.drop_tree()
