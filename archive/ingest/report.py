@@ -1,6 +1,8 @@
 """What an import did, or in a dry run what it would do."""
 
-from dataclasses import asdict, dataclass, field
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
@@ -89,6 +91,14 @@ class Report:
             "problems": [{key: asdict(problem)[key] for key in keys} for problem in self.problems],
             "added_codes": list(dict.fromkeys(code for file in self.files for code in file.new_codes)),
         }
+
+
+def join_columns(problems: Iterable[Problem]) -> list[Problem]:
+    """Problems that differ in their column alone become one, so that a terminal shows a line for each cause."""
+    columns: dict[Problem, list[str]] = defaultdict(list)
+    for problem in problems:
+        columns[replace(problem, column="", column_index=None)].append(problem.column)
+    return [replace(problem, column="、".join(filter(None, names))) for problem, names in columns.items()]
 
 
 def printable(text: str) -> str:

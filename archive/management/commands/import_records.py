@@ -10,7 +10,7 @@ from tqdm import tqdm
 
 from archive.ingest.importer import Options, Source, import_files
 from archive.ingest.readers import SUFFIXES
-from archive.ingest.report import Report, printable
+from archive.ingest.report import Report, join_columns, printable
 
 LISTED_PROBLEMS = 200
 
@@ -52,9 +52,10 @@ class Command(BaseCommand):
 
     def _print(self, report: Report) -> None:
         for file in report.files:
-            for problem in file.problems[:LISTED_PROBLEMS]:
+            problems = join_columns(file.problems)
+            for problem in problems[:LISTED_PROBLEMS]:
                 self.stdout.write(printable(str(problem)))
-            if (more := len(file.problems) - LISTED_PROBLEMS) > 0:
+            if (more := len(problems) - LISTED_PROBLEMS) > 0:
                 self.stdout.write(_("…and %(count)s more; --json lists them all.") % {"count": more})
             for code in file.new_codes:
                 self.stdout.write(printable(_("New code: %(code)s") % {"code": code}))

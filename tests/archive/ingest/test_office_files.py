@@ -105,6 +105,12 @@ def test_spreadsheets_that_are_no_catalogues_are_refused_and_change_nothing(shar
     assert stock() == before
 
 
+def test_the_terminal_gets_one_line_for_the_columns_that_share_a_problem(shared, capsys):
+    call_command("import_records", shared / "data/examples/gazette.xlsx", "--dry-run")
+    (line,) = [line for line in capsys.readouterr().out.splitlines() if "時間迄" in line]
+    assert "row 2 › 時間起、時間迄、首頁次頁碼、末頁次頁碼: " in line
+
+
 def test_a_file_that_breaks_off_after_good_rows_changes_nothing(shared, tmp_path):
     before, path = stock(), tmp_path / "cut.csv"
     path.write_bytes((shared / "data/official-exports/tlcda_meta_2023-03-21.csv").read_bytes()[:-20])
