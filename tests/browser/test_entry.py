@@ -1,3 +1,5 @@
+from time import monotonic
+
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -137,16 +139,23 @@ def test_a_tape_from_the_keyboard_with_an_overlap_shown_at_its_segment(desk):
 
 def test_a_button_pressed_during_an_autosave_waits_for_it_and_keeps_its_meaning(page, live_server):
     sign_in_to_admin(page, live_server.url, make_user("審核人員").username, PASSWORD)
+    # Held from the start, since a slow machine autosaves before the form is filled.
+    held = []
+    page.route(
+        "**/add/archive/case/*/",
+        lambda route: held.append(route) if route.request.method == "POST" else route.continue_(),
+    )
     start_cases(page)
     page.wait_for_timeout(2200)
-    held = []
-    page.route("**/add/archive/case/*/", lambda route: held.append(route))
-    with page.expect_request(lambda request: request.url.endswith("/") and request.method == "POST"):
-        compose(page, "請整修雲朵大橋案。")
-        enter_until(page, "member")
+    compose(page, "請整修雲朵大橋案。")
+    enter_until(page, "member")
+    deadline = monotonic() + 30
+    while not held and monotonic() < deadline:
+        page.wait_for_timeout(100)
     page.locator("[name=action-publish]").dispatch_event("click")
     page.wait_for_timeout(300)
+    (autosave,) = held
     with page.expect_navigation(url=lambda url: "/edit/" not in url and "/add/" not in url):
-        held[0].continue_()
+        autosave.continue_()
 
     assert list(Case.objects.values_list("number", "live")) == [(1, True)]
