@@ -1,6 +1,7 @@
 """Runs the web server and the job workers as one service."""
 
 import ctypes
+import gc
 import logging
 import os
 import signal
@@ -80,7 +81,15 @@ def _application(_target: str) -> Any:
     from home.wsgi import application
 
     end_with_parent(os.getppid())
+    _collect_garbage_early()
     return application
+
+
+def _collect_garbage_early() -> None:
+    """Commands put collection off, which would add a tenth to a web worker's size."""
+    gc.collect()
+    gc.freeze()  # No later collection has to walk the code that is loaded by now.
+    gc.set_threshold(2_000, 10, 10)
 
 
 def _share_one_heap() -> None:
