@@ -11,8 +11,6 @@ from tests.browser.keying import compose, enter_until, fill, focused, key_case, 
 from tests.support.browser import sign_in_to_admin
 from tests.support.factories import PASSWORD, make_user
 
-expect.set_options(timeout=30_000)
-
 
 @pytest.fixture
 def desk(page, live_server):

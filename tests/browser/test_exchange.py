@@ -1,7 +1,7 @@
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support.browser import sign_in_to_admin
+from tests.support.browser import follow, sign_in_to_admin
 from tests.support.factories import PASSWORD, make_case, make_file_item, make_user
 
 
@@ -29,7 +29,7 @@ def test_a_cataloguer_previews_a_record_and_downloads_its_level(page, live_serve
     def follow_from(address, link):
         page.goto(address)
         page.locator("header [data-controller=w-dropdown] > button").first.click()
-        page.get_by_role("link", name=link).click()
+        follow(page.get_by_role("link", name=link))
         assert not Axe().run(page, context=".union").response["violations"]
 
     follow_from(f"/admin/pages/{item.pk}/edit/", "聯合目錄預覽")

@@ -12,7 +12,6 @@ from tests.archive.media.samples import BOOK, attach, film, picture, write
 from tests.support.browser import DESKTOP, PHONE, sign_in_to_admin
 from tests.support.factories import PASSWORD, make_case, make_tape, make_user
 
-expect.set_options(timeout=30_000)
 SEGMENTS = [Segment(("林曉霧",), 0, 3, topic="堤防"), Segment(("周秋霽", "吳踏雪"), 4, 9, topic="自來水")]
 POSITION = "video => video.currentTime"
 

@@ -2,7 +2,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from archive.models import Segment
-from tests.support.browser import DESKTOP, PHONE, sign_in_to_admin
+from tests.support.browser import DESKTOP, PHONE, follow, sign_in_to_admin
 from tests.support.factories import PASSWORD, make_case, make_tape, make_user
 from tests.support.names import entry, linked, links
 
@@ -20,7 +20,7 @@ def test_a_maintainer_merges_a_suggestion_sees_the_public_page_change_and_unmerg
     page.get_by_role("main").get_by_role("link", name="疑似重複").click()
     expect(page.locator(".names-pair")).to_contain_text("形近且音近")
     expect(page.locator(".names-pair mark")).to_have_text(["霽", "齊"])
-    page.get_by_role("link", name="預覽合併").click()
+    follow(page.get_by_role("link", name="預覽合併"))
     expect(page.get_by_role("radio", name="周秋霽")).to_be_checked()
     expect(page.locator(".names-effects")).to_contain_text("5 筆紀錄")
     page.get_by_label("合併理由").fill("誤植")
@@ -32,7 +32,7 @@ def test_a_maintainer_merges_a_suggestion_sees_the_public_page_change_and_unmerg
     expect(visitor.locator(".records > li")).to_have_count(5)
     expect(visitor.get_by_role("complementary", name="基本資料")).to_contain_text("周秋齊")
 
-    page.get_by_role("link", name="查看款目").click()
+    follow(page.get_by_role("link", name="查看款目"))
     page.get_by_role("row", name="誤植").get_by_role("button", name="取消合併").click()
     expect(page.locator(".messages")).to_contain_text("已取消")
     visitor.goto(other)
@@ -40,7 +40,7 @@ def test_a_maintainer_merges_a_suggestion_sees_the_public_page_change_and_unmerg
     assert visitor.url == other and links() == before
     visitor.close()
 
-    page.get_by_role("link", name="將紀錄移到另一筆款目").click()
+    follow(page.get_by_role("link", name="將紀錄移到另一筆款目"))
     page.get_by_role("checkbox", name="細雨溪").check()
     page.locator("#id_entry-chooser .unchosen button").click()
     page.locator(".modal").get_by_role("link", name="周秋霽").click()

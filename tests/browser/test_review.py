@@ -7,10 +7,8 @@ from playwright.sync_api import expect
 from archive import jobs
 from archive.models import Card, Case
 from tests.browser.keying import key_case, start_cases, wait_for_form
-from tests.support.browser import sign_in_to_admin
+from tests.support.browser import follow, sign_in_to_admin
 from tests.support.factories import PASSWORD, make_case, make_user
-
-expect.set_options(timeout=30_000)
 
 
 @pytest.fixture
@@ -53,18 +51,18 @@ def test_three_cases_are_keyed_one_is_returned_and_the_public_sees_the_other_two
     assert (get_user_model().objects.count(), Group.objects.count(), cataloguer.groups.get().name) == (2, 5, "建檔人員")
 
     sign_in(reviewer)
-    page.get_by_role("link", name="3 待審核").click()
+    follow(page.get_by_role("link", name="3 待審核"))
     page.get_by_role("checkbox", name=summaries[1]).check()
-    page.get_by_role("button", name="退回並附意見").click()
+    follow(page.get_by_role("button", name="退回並附意見"))
     page.get_by_label("退回意見").fill("案由少了地名。")
-    page.get_by_role("button", name="退回並附意見").click()
+    follow(page.get_by_role("button", name="退回並附意見"))
     expect(page.get_by_text("已退回 1 筆")).to_be_visible()
-    page.get_by_role("link", name=summaries[0]).click()
+    follow(page.get_by_role("link", name=summaries[0]))
     wait_for_form(page)
     page.get_by_role("button", name="核准並發布").click()
     page.wait_for_url("**/admin/records/?state=submitted")
     page.goto("/admin/")
-    page.get_by_role("link", name="全部核准").click()
+    follow(page.get_by_role("link", name="全部核准"))
     page.get_by_role("button", name="核准並發布").click()
     expect(page.get_by_text("已核准 1 筆")).to_be_visible()
 
@@ -86,7 +84,7 @@ def test_a_reviewer_browses_to_a_session_and_watches_its_approval(page, sign_in)
     for title in ("臺灣省議會", "第九屆"):
         item = page.locator(".c-page-explorer__item", has=page.get_by_role("heading", name=title, exact=True))
         item.locator(".c-page-explorer__item__action").last.click()
-    page.locator(".c-page-explorer__item__link", has_text="第三次定期大會").click()
+    follow(page.locator(".c-page-explorer__item__link", has_text="第三次定期大會"))
 
     page.get_by_role("checkbox", name="勾選本頁所有紀錄").check()
     expect(page.locator("[data-ticked-count]")).to_have_text("(12)")

@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from archive.ingest.importer import Options, Source, import_files
+from tests.support.browser import follow
 from tests.support.factories import make_case
 
 
@@ -12,7 +13,7 @@ def test_a_visitor_walks_from_the_home_page_to_a_real_case(page, shared):
     for level in ("臺南市議會", "第四屆", "第二次定期大會"):
         page.get_by_role("main").get_by_role("link", name=level).first.click()
         expect(page.get_by_role("heading", level=1)).to_have_text(level)
-    page.get_by_role("link", name="下一頁").click()
+    follow(page.get_by_role("link", name="下一頁"))
     expect(page.get_by_text("第 51–100 筆")).to_be_visible()
     page.get_by_label("前往頁次").fill("1")
     page.keyboard.press("Enter")

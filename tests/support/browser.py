@@ -1,13 +1,15 @@
 import os
 from contextlib import contextmanager
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support.requirements import program
 
 DESKTOP = {"width": 1280, "height": 900}
 PHONE = {"width": 390, "height": 844}
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+expect.set_options(timeout=30_000)
 
 
 @contextmanager
@@ -19,6 +21,12 @@ def chromium():
         browser = playwright.chromium.launch(executable_path=path, args=[*_QUIET, "--disable-gpu"])
         yield browser
         browser.close()
+
+
+def follow(link):
+    """Clicks, and waits for the next page and its scripts. Keys and axe, unlike clicks, wait for nothing."""
+    with link.page.expect_navigation():
+        link.click()
 
 
 def sign_in_to_admin(page, address, username, password):
