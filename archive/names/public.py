@@ -69,9 +69,10 @@ def all_public_entries(query: str = "", *, having: Q | None = None) -> QuerySet[
         return {known.survivor(pk) for pk in merged_and_known.filter(condition).values_list("pk", flat=True)}
 
     entries = Entry.objects.all()
-    for condition in (bears_name(query) if query.strip() else None, having):
-        if condition is not None:
-            entries = entries.filter(condition | Q(pk__in=survivors_of(condition)))
-    # Negated, or SQLite reads the index of merges and sorts every entry before it can give the first page.
+    if query.strip():
+        entries = entries.filter(bears_name(query) | Q(pk__in=survivors_of(bears_name(query))))
+    # Negated, or SQLite reads the index of councils or merges and sorts every entry before it can give the first page.
+    if having is not None:
+        entries = entries.exclude(~having & ~Q(pk__in=survivors_of(having)))
     survivors = entries.exclude(merged_into__isnull=False)
     return survivors.filter(Q(pk__in=survivors_of(Q())) | shown).order_by("key", "pk")
