@@ -1,8 +1,8 @@
 """Import against stock Wagtail, and as files and catalogues grow."""
 
 import csv
+import itertools
 import statistics
-from itertools import islice
 
 from django.conf import settings
 from openpyxl import Workbook
@@ -13,7 +13,7 @@ from archive.ingest.importer import Options, import_files
 from archive.levels import home_page
 from home.models import InformationPage
 from tests.benchmarks import catalogues
-from tests.benchmarks.harness import EMPTY, catalogue, run_command, seconds, sized
+from tests.benchmarks.harness import EMPTY, catalogue, in_turns, run_command, seconds, sized
 from tests.support.requirements import SHARED
 
 RECORDS = SHARED / "data" / "records"
@@ -60,7 +60,7 @@ def larger_files(figures):
         results = []
         for count in (sized(10_000), sized(100_000)):
             path = settings.DATA_DIR / f"rows{suffix}"
-            save(path, [catalogues.HEADER, *islice(catalogues.rows(), count)])
+            save(path, [catalogues.HEADER, *itertools.islice(catalogues.rows(), count)])
             with catalogue(EMPTY, writable=True):
                 results.append(run_command("import_records", path, *FLAGS))
         (small, _), (large, megabytes) = results
@@ -83,10 +83,11 @@ def save_csv(path, rows):
 
 def larger_catalogues(figures):
     """100 new cases at a time, into a book that both catalogues have."""
-    medians = []
-    for size in (sized(50_000), sized(500_000)):
-        with catalogue(size, writable=True):
-            medians.append(statistics.median(import_hundred(turn) for turn in range(11)))
+    sides = [], []
+    for side, batches in in_turns(7, itertools.count):
+        _warming, *times = (import_hundred(next(batches)) for _ in range(4))
+        sides[side].extend(times)
+    medians = [statistics.median(times) for times in sides]
     detail = f"{medians[1] * 1000:.0f} ms against {medians[0] * 1000:.0f} ms"
     figures.at_most("Importing 100 rows into ten times the records", medians[1] / medians[0], 1.5, detail)
 

@@ -5,7 +5,6 @@ import statistics
 from collections import Counter
 
 from django.db.models import Count
-from django.test import Client
 
 from archive.models import NameUse
 from archive.names.suggesting import suggest_merges
@@ -14,7 +13,8 @@ from authority.linking import Linker, Setting
 from authority.merging import merge, unmerge
 from authority.models import Entry, EntryKind
 from authority.suggestions import likeness, pairing
-from tests.benchmarks.harness import EMPTY, REAL, catalogue, median_seconds, seconds, sized
+from tests.benchmarks.bench_pages import compare_sizes
+from tests.benchmarks.harness import EMPTY, REAL, catalogue, median_seconds, seconds
 from tests.support.requirements import SHARED
 from tests.support.slips import KINDS, slip
 
@@ -121,21 +121,17 @@ def larger_merges(figures):
     figures.at_most("Merging a person with 10,000 records against one with 10", large / small, 2, detail)
 
 
-def public_pages(figures):
+def addresses():
     """Term 901/01 and its people are the same in both catalogues."""
-    client, results = Client(SERVER_NAME="localhost"), []
-    for size in (sized(50_000), sized(500_000)):
-        with catalogue(size):
-            person = Entry.objects.get(council="901", key=name_key("沈家鳳"))
-            pages = {
-                "A busy person's page": f"/names/{person.pk}/",
-                "The index of names": "/names/",
-                "A council's names": "/names/?council=901",
-                "A term's names": "/names/?term=901-01",
-                "Finding a name": "/names/?q=家鳳",
-            }
-            assert all(client.get(url).status_code == 200 for url in pages.values())
-            results.append({name: median_seconds(lambda url=url: client.get(url)) for name, url in pages.items()})
-    for name, large in results[1].items():
-        detail = f"{large * 1000:.0f} ms against {results[0][name] * 1000:.0f} ms"
-        figures.at_most(f"{name}, at ten times the records", large / results[0][name], 2, detail)
+    person = Entry.objects.get(council="901", key=name_key("沈家鳳"))
+    return {
+        "A busy person's page": f"/names/{person.pk}/",
+        "The index of names": "/names/",
+        "A council's names": "/names/?council=901",
+        "A term's names": "/names/?term=901-01",
+        "Finding a name": "/names/?q=家鳳",
+    }
+
+
+def public_pages(figures):
+    compare_sizes(figures, addresses, 2)

@@ -2,11 +2,9 @@
 
 import statistics
 from collections import defaultdict
-from contextlib import ExitStack
 from pathlib import Path
 
 from django.conf import settings
-from django.db import connection
 from django.test import Client, override_settings
 from wagtail.models import Page
 
@@ -17,7 +15,7 @@ from archive.loading import load_records
 from archive.models import Card, Case, Role, Tape
 from archive.tree import tree
 from home.demo import load_demo
-from tests.benchmarks.harness import EMPTY, REAL, _use, catalogue, seconds, sized
+from tests.benchmarks.harness import EMPTY, REAL, catalogue, in_turns, seconds
 from tests.support.factories import make_case, make_file_item
 
 TURNS = 15
@@ -77,21 +75,23 @@ def add_lower_levels():
 
 
 def as_the_catalogue_grows(figures):
-    """The two catalogues take turns, since a machine's speed drifts by more than the target allows."""
-    small, large, sites = defaultdict(list), defaultdict(list), []
-    with ExitStack() as stack:
-        for size, spent in ((50_000, small), (500_000, large)):
-            stack.enter_context(catalogue(sized(size), writable=True))
-            add_lower_levels()
-            sites.append((connection.settings_dict["NAME"], pages(), spent))
-        for database, addresses, spent in sites * TURNS:
-            _use(database)
-            for name, times in timings(addresses, 2).items():
-                spent[name] += times
+    def prepare():
+        add_lower_levels()
+        return pages()
+
+    compare_sizes(figures, prepare, 1.5)
+
+
+def compare_sizes(figures, prepare, target):
+    """`prepare` gives the addresses by name, in the catalogue that is in use."""
+    small, large = sides = defaultdict(list), defaultdict(list)
+    for side, addresses in in_turns(TURNS, prepare):
+        for name, times in timings(addresses, 2).items():
+            sides[side][name] += times
     for name in small:
         before, after = statistics.median(small[name]), statistics.median(large[name])
         detail = f"{after * 1000:.1f} ms against {before * 1000:.1f} ms"
-        figures.at_most(f"{name}, at ten times the records", after / before, 1.5, detail)
+        figures.at_most(f"{name}, at ten times the records", after / before, target, detail)
 
 
 def bare_page(depth):

@@ -13,7 +13,7 @@ import statistics
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -103,6 +103,22 @@ def catalogue(which, *, writable=False):
         _use(previous)
         if writable:
             drop(name)
+
+
+def in_turns(turns, prepare=lambda: None):
+    """Switches between copies of 50,000 and 500,000 records, since a machine's speed drifts more than a target allows.
+
+    Yields 0 or 1 for the one in use, and what `prepare` gave for it. A switch empties the process's caches.
+    """
+    with ExitStack() as stack:
+        sites = []
+        for size in (50_000, 500_000):
+            stack.enter_context(catalogue(sized(size), writable=True))
+            sites.append((connection.settings_dict["NAME"], prepare()))
+        os.sync()  # Or the first commits would wait for the copies to reach the disk.
+        for side, (database, prepared) in [*enumerate(sites)] * turns:
+            _use(database)
+            yield side, prepared
 
 
 def _build(name, which):
