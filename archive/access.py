@@ -21,7 +21,8 @@ _COLUMNS = {"fonds": "fonds_id", "term": "term_id", "session": "session_id"}
 
 
 def today() -> datetime.date:
-    return timezone.localdate()
+    # Asked for each row of a list, and the site's own zone is quicker to find than the request's.
+    return timezone.localdate(timezone=timezone.get_default_timezone())
 
 
 def day_number(day: datetime.date) -> int:

@@ -20,6 +20,14 @@ def date_html(date: PartialDate | str | None) -> str:
     return mark_safe(f'<time datetime="{iso}">{iso}</time><span class="roc" lang="zh-Hant-TW">（{date.roc}）</span>')
 
 
+def years(span: tuple[int, int] | None) -> str:
+    return "–".join(map(str, dict.fromkeys(span or ())))
+
+
+def years_html(span: tuple[int, int] | None) -> str:
+    return mark_safe(f'{years(span)}<span class="roc" lang="zh-Hant-TW">（{roc_years(span)}）</span>' if span else "")
+
+
 def roc_years(span: tuple[int, int] | None) -> str:
     if not span:
         return ""

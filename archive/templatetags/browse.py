@@ -7,14 +7,15 @@ from django.core.paginator import Page
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext as _
 
-from archive.browse.dates import date_html, roc_years
+from archive.browse.dates import date_html, years, years_html
 from archive.browse.links import permanent_url
 from archive.tree import Node
 
 register = template.Library()
 register.filter("permanent_url", permanent_url)
 register.filter("with_roc", date_html)
-register.filter("roc_years", roc_years)
+register.filter("years", years)
+register.filter("years_with_roc", years_html)
 
 
 @register.simple_tag
@@ -51,11 +52,6 @@ def pagination(context: template.Context, page: Page, parameter: str = "page") -
 @register.filter
 def place_in_words(node: Node) -> str:
     return " ".join(level.title for level in node.lineage)
-
-
-@register.filter
-def years(span: tuple[int, int] | None) -> str:
-    return "–".join(map(str, dict.fromkeys(span or ())))
 
 
 @register.filter
