@@ -54,7 +54,7 @@ def screens():
         *([f"wagtailusers_{what}"] for what in ("users:index", "users:add", "groups:index")),
         ("wagtailusers_users:edit", make_user().pk),
         ("wagtailusers_groups:edit", Group.objects.get(name="建檔人員").pk),
-        ("wagtailadmin_workflows:index",),
+        *([f"wagtailadmin_workflows:{view}"] for view in ("index", "add")),
     ]
     named = [(f"wagtailadmin_pages:{view}", *args) for view, *args in pages] + others
     return [reverse(name, args=args) for name, *args in named]
