@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from django.urls import URLPattern, path
+from django.urls import URLPattern, include, path
 from django.views.decorators.cache import never_cache
+from django.views.generic import RedirectView
 from wagtail.admin.auth import require_admin_access
 from wagtail.admin.urls import display_custom_404
 
@@ -16,6 +17,8 @@ def _instead(route: str, view: Any) -> URLPattern:
 
 
 _ADD = "pages/add/<slug:content_type_app_name>/<slug:content_type_model_name>/<int:parent_page_id>/"
+# There is one site and no screen for sites, but Wagtail links to one wherever it lists the home page.
+_SITES = [path("", RedirectView.as_view(pattern_name="wagtailadmin_explore_root"), name="index")]
 
 urlpatterns = [
     _instead(_ADD, views.CreateView.as_view()),
@@ -23,4 +26,5 @@ urlpatterns = [
     _instead("pages/<int:page_id>/revisions/<int:revision_id>/revert/", views.RevertView.as_view()),
     _instead("groups/new/", group_views.add_view),
     _instead("groups/edit/<int:pk>/", group_views.edit_view),
+    path("sites/", include((_SITES, "wagtailsites"))),
 ]

@@ -166,6 +166,10 @@ def test_staff_find_drafts_and_pending_edits_in_their_own_fonds(view):
     assert admin_titles(staff, view, q="待審") == [live.title]
 
 
+def test_an_administrator_finds_the_home_page():
+    assert "議事史料庫" in admin_titles(signed_in("系統管理人員"), "wagtailadmin_pages:search", q="史料")
+
+
 def test_the_admin_search_filters_sorts_and_explains():
     make_case(summary="乙水庫")
     make_case(summary="丁水庫", live=False)
