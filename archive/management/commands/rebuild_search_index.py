@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.core.management import BaseCommand
+from django.utils.translation import gettext as _
 from tqdm import tqdm
 
 from archive.models import Card
@@ -11,7 +12,7 @@ class Command(BaseCommand):
     help = "Builds the search index again from the records. The site can stay up meanwhile."
 
     def handle(self, *args: Any, **options: Any) -> None:
-        with tqdm(total=Card.objects.count(), unit=" records", disable=None if options["verbosity"] else True) as bar:
+        with tqdm(total=Card.objects.count(), unit=_("rows"), disable=None if options["verbosity"] else True) as bar:
             count = index.rebuild(bar.update)
         if options["verbosity"]:
-            self.stdout.write(f"Indexed {count:,} records.")
+            self.stdout.write(_("Indexed %(count)s records.") % {"count": f"{count:,}"})
