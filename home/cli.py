@@ -1,4 +1,5 @@
 import gc
+import io
 import os
 import sys
 
@@ -7,6 +8,7 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "home.settings")
     # Commands hold many rows at once, and the default threshold would spend a sixth of their time rescanning them.
     gc.set_threshold(50_000, 20, 20)
+    _write_any_character()
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
     from django.db import DatabaseError
@@ -19,6 +21,13 @@ def main() -> None:
         sys.exit(_explained(error) if isinstance(error, DatabaseError) else f"{type(error).__name__}: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _write_any_character() -> None:
+    """A report must not fail after its work is done, because the locale is ASCII or lacks a rare character."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8" if stream.encoding == "ascii" else None, errors="backslashreplace")
 
 
 def _explained(error: Exception) -> str:

@@ -1,3 +1,4 @@
+import json
 import re
 import subprocess
 import sys
@@ -70,6 +71,14 @@ def test_a_job_that_lost_its_worker_runs_again_and_is_given_up_in_the_end(transa
 def test_a_command_on_a_database_that_is_not_set_up_says_so(yishi, tmp_path):
     done = subprocess.run(**yishi("undo_import", 1, YISHI_DATA=str(tmp_path), DATABASE_URL=""), capture_output=True)
     assert done.returncode == 1 and "yishi setup" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_report_is_utf8_in_an_ascii_locale(yishi, tmp_path):
+    (path := tmp_path / "empty.csv").touch()
+    ascii_locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = subprocess.run(**yishi("import_records", path, "--json", **ascii_locale), capture_output=True)
+    assert json.loads(done.stdout)["problems"][0]["message"] == "檔案是空的。"
+    assert "未匯入" in done.stderr
 
 
 def test_the_built_wheel_serves_the_demo_outside_the_checkout(yishi, tmp_path):
