@@ -128,7 +128,7 @@ def test_verify_finds_a_stale_index_and_the_command_mends_it(harm, words, capsys
     harm()
     assert words in " ".join(verification.problems())
     call_command("rebuild_search_index")
-    assert "Indexed 1 record" in capsys.readouterr().out
+    assert "已為 1 筆紀錄建立索引" in capsys.readouterr().out
     assert list(verification.problems()) == []
     assert found("水庫") == pks(record)
 
