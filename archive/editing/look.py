@@ -7,6 +7,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from wagtail import hooks
 from wagtail.admin.forms.account import NotificationPreferencesForm
+from wagtail.admin.forms.workflows import WorkflowPageForm
 from wagtail.admin.menu import MenuItem
 from wagtail.admin.staticfiles import versioned_static
 from wagtail.admin.views.account import NotificationsSettingsPanel
@@ -24,6 +25,8 @@ class ReviewNoticesForm(NotificationPreferencesForm):
 
 
 NotificationsSettingsPanel.form_class = ReviewNoticesForm
+# Wagtail gives it no label, so a screen reader would say the field's English name.
+WorkflowPageForm.declared_fields["page"].label = _("Page")
 
 
 @hooks.register("construct_main_menu")

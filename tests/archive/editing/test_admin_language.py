@@ -22,9 +22,6 @@ SPOKEN = "//text()[not(ancestor::script|ancestor::style|ancestor::code|ancestor:
 
 def wording(response):
     page = lxml.html.fromstring(response.content.decode())
-    # Django keeps the names of permissions in English, and the group form reads them to a screen reader.
-    for names in page.xpath("//td//label[contains(@class, 'w-sr-only')]"):
-        names.drop_tree()
     for counter in page.xpath("//*[@data-side-panel-toggle-counter][@hidden]"):
         counter.drop_tree()
     return " ".join(page.xpath(SPOKEN) + page.xpath("//@title"))
