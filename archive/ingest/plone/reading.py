@@ -59,6 +59,9 @@ class _Reader:
     def _inside(self, name: str) -> Path:
         try:
             path = (self.root / name).resolve()
+        except UnicodeEncodeError:
+            message = _("This locale cannot name the file “%(path)s”. Run the command in a UTF-8 locale.")
+            raise UnreadableFile(message % {"path": _clean(name)}) from None
         except (OSError, ValueError, RuntimeError):
             path = self.root.parent
         if path == self.root or not path.is_relative_to(self.root):

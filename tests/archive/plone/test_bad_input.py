@@ -1,5 +1,6 @@
 import json
 import re
+import subprocess
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -51,6 +52,14 @@ def test_no_path_in_an_export_reaches_outside_it(migrate, tmp_path, way):
     (content / "__metadata__.json").write_text(json.dumps({"_data_files_": [listed]}))
     with pytest.raises(CommandError, match="outside it"):
         migrate(content.parent)
+
+
+def test_a_chinese_file_name_in_an_ascii_locale_is_blamed_on_the_locale(yishi, tmp_path):
+    (content := tmp_path / "content").mkdir()
+    (content / "__metadata__.json").write_text(json.dumps({"_data_files_": ["提案.json"]}))
+    ascii_locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    done = subprocess.run(**yishi("import_plone", tmp_path, "--dry-run", **ascii_locale), capture_output=True)
+    assert done.returncode == 1 and "UTF-8 語系" in done.stderr
 
 
 @pytest.mark.parametrize(
