@@ -20,6 +20,7 @@ from archive.models import Attachment, Case, Relation, Role, Scan, Segment, Sess
 from archive.naming import link_names
 from archive.tree import tree
 from authority.models import Entry
+from tests.archive.media.samples import pdf
 from tests.support.crawling import body_of, routes, text_of, write_scan, write_video
 from tests.support.factories import make_case, make_level, make_tape
 from tests.support.reviewing import signed_in
@@ -52,6 +53,7 @@ NAMED = [
     *(f"/iiif/image/{{scan}}{name}" for name in ("", "/info.json", "/full/max/0/default.jpg")),
     *("/files/records/{case_id}/pages.pdf", "/files/records/{case_id}/attachments/{file}"),
     "/files/records/{case_id}/attachments/{file}/screen.jpg",
+    *(f"/files/records/{{case_id}}/attachments/{{pdf}}/pages/{name}" for name in ("", "1.jpg")),
     *(f"/files/tapes/{{tape_id}}/{name}" for name in ("video.mp4", "poster.jpg", "chapters.vtt", "download")),
     "/files/tapes/{tape_id}/masters/{video}",
 ]
@@ -129,6 +131,8 @@ def add_secrets(site, folder, *, live):
     write_scan(folder / "picture.png", 50)
     file = store_file(BytesIO((folder / "picture.png").read_bytes()), "祕辛.png")
     Attachment.objects.create(record=case, file=file, title="祕辛.png")
+    document = store_file(BytesIO(pdf((300, 420))), "祕辛.pdf")
+    Attachment.objects.create(record=case, file=document, title="祕辛.pdf")
     # The public records point to the hidden ones too.
     neighbour = Tape.objects.get(pk=site["open_tape_id"])
     neighbour.segment_list = [neighbour.segment_list[0]._replace(continues_on=TAPE)]
@@ -136,7 +140,7 @@ def add_secrets(site, folder, *, live):
     Relation.objects.create(record=Case.objects.get(identifier=site["open_case"]), identifier=CASE, name="祕辛案")
     cards.refresh([neighbour.pk, Case.objects.get(identifier=site["open_case"]).pk])
     entries = {key: Entry.objects.get(name=name).pk for key, name in (("person", "隱某某"), ("agency", "隱形署"))}
-    files = {"scan": Scan.objects.get(page=5).pk, "video": Video.objects.get().pk, "file": file.pk}
+    files = {"scan": Scan.objects.get(page=5).pk, "video": Video.objects.get().pk, "file": file.pk, "pdf": document.pk}
     return {"case": CASE, "tape": TAPE, "case_id": case.pk, "tape_id": tape.pk, **entries, **files}
 
 

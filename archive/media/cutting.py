@@ -7,7 +7,7 @@ from typing import Any
 
 from django.conf import settings
 
-from archive.media import images
+from archive.media import attached_pdf, images
 from archive.media.formats import MediaError
 from archive.media.image_requests import ImageRequest
 from archive.media.watermark import watermarked
@@ -37,11 +37,14 @@ def _finished(image: Any, wanted: ImageRequest) -> bytes:
 
 
 def _main(source: str, target: str, order: str) -> None:
-    """The order is an attached picture's media type, or a page's size and an ImageRequest."""
     settings.configure(USE_I18N=False)
     match json.loads(order):
         case [full, wanted]:
             made = part(Path(source), full, ImageRequest(*wanted))
+        case {"pdf": "length"}:
+            made = b"%d" % attached_pdf.length(Path(source))
+        case {"pdf": number}:
+            made = images.jpeg(watermarked(attached_pdf.at_screen_size(Path(source), number)))
         case media_type:
             made = images.jpeg(watermarked(images.at_screen_size(Path(source), media_type)))
     Path(target).write_bytes(made)

@@ -148,6 +148,8 @@ def _attachments(record: Any, allowed: Allowance) -> dict[str, Any] | None:
             url = reverse("attachment", args=[record.pk, stored.pk])
         elif allowed == Allowance.VIEW and stored.media_type in images.LOADERS:
             url = reverse("attachment_screen", args=[record.pk, stored.pk])
+        elif allowed == Allowance.VIEW and stored.media_type == formats.PDF:
+            url = reverse("attachment_pages", args=[record.pk, stored.pk])
         kind = formats.NAMES.get(stored.media_type, "")
         items.append({"title": attachment.title, "url": url, "format": kind, "size": stored.size})
     if not items:

@@ -8,11 +8,13 @@ import tempfile
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import lru_cache
 from io import BytesIO
 from pathlib import Path
 from typing import IO, Any
 
-from archive.media import cutting, images
+from archive.media import cutting, images, store
 from archive.media.formats import MediaError
 from archive.media.gate import Allowance
 from archive.media.image_requests import ImageRequest
@@ -52,6 +54,18 @@ def marked_thumbnail(path: Path) -> IO[bytes]:
 def marked_attachment(path: Path, media_type: str) -> IO[bytes]:
     """Raises MediaError if the picture is damaged or too large."""
     return _apart(path, media_type)
+
+
+def marked_pdf_page(path: Path, number: int) -> IO[bytes]:
+    return _apart(path, {"pdf": number})
+
+
+@lru_cache(maxsize=1000)
+def pdf_length(stored_name: str) -> int:
+    """0 if the PDF cannot be opened. A stored file never changes."""
+    with store.local_copy(stored_name) as path, suppress(MediaError), _apart(path, {"pdf": "length"}) as answer:
+        return int(answer.read())
+    return 0
 
 
 def _here(make: Callable[..., bytes], *arguments: Any) -> IO[bytes]:

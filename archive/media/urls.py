@@ -18,6 +18,12 @@ urlpatterns = [
     path("files/records/<row:pk>/pages.pdf", scans.pdf, name="record_pdf"),
     path("files/records/<row:pk>/attachments/<row:file_id>", attachments.download, name="attachment"),
     path("files/records/<row:pk>/attachments/<row:file_id>/screen.jpg", attachments.screen, name="attachment_screen"),
+    path("files/records/<row:pk>/attachments/<row:file_id>/pages/", attachments.pdf_reader, name="attachment_pages"),
+    path(
+        "files/records/<row:pk>/attachments/<row:file_id>/pages/<row:number>.jpg",
+        attachments.pdf_page,
+        name="attachment_page",
+    ),
     path("files/tapes/<row:pk>/video.mp4", tapes.video, name="tape_video"),
     path("files/tapes/<row:pk>/poster.jpg", tapes.poster, name="tape_poster"),
     path("files/tapes/<row:pk>/chapters.vtt", tapes.chapters, name="tape_chapters"),

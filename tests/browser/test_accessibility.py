@@ -1,5 +1,6 @@
 """axe on every kind of public page, at desktop and phone width."""
 
+import io
 import re
 
 from axe_playwright_python.sync_playwright import Axe
@@ -9,10 +10,12 @@ from wagtail.models import PageViewRestriction
 
 from archive.browse import level_page
 from archive.levels import home_page
-from archive.models import Case, Scan
+from archive.media.store import store_file
+from archive.models import Attachment, Case, Scan
 from authority.models import Entry
 from home.demo import load_demo
 from home.models import InformationPage
+from tests.archive.media.samples import pdf
 from tests.support.browser import DESKTOP
 from tests.support.factories import make_user
 
@@ -35,6 +38,13 @@ def name(written):
     return reverse("name", args=[Entry.objects.get(name=written).pk])
 
 
+def attached_pdf():
+    record = Case.objects.filter(live=True, jpg_restriction="no_print").first()
+    file = store_file(io.BytesIO(pdf((300, 420), (420, 300))), "附件.pdf")
+    Attachment.objects.create(record=record, file=file, title="調查報告")
+    return reverse("attachment_pages", args=[record.pk, file.pk])
+
+
 def for_visitors():
     """Each address with its status."""
     for_readers = Scan.objects.get(book="999-01-01OA-01", kind="proceedings", page=11)
@@ -42,7 +52,7 @@ def for_visitors():
         *("/", "/999/", "/999/01/01OA/", "/999/01/01OA/01/?page=4", "/about/", "/locked/", reverse("site_guide")),
         *(case(1), case(6), "/id/999-02-01OA02-D3-1/", "/id/999-02-01OA02-T0-1/", "/id/9990110071001/"),
         *("/search/?q=堤防", "/search/?q=查無此詞", reverse("search_advanced"), reverse("classes")),
-        *(reverse("names"), name("林望晴"), name("雲朵縣政府"), reverse("login")),
+        *(reverse("names"), name("林望晴"), name("雲朵縣政府"), reverse("login"), attached_pdf()),
     ]
     refused = {"/nowhere/": 404, reverse("scan_screen", args=[for_readers.pk]): 403, "/search/?from=不是日期": 400}
     return dict.fromkeys(found, 200) | refused | {"/downloads/search.csv?from=不是日期": 400}

@@ -1,14 +1,21 @@
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import PurePath
 
+from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext as _
 from wagtail.models import Revision
 
+from archive.browse.links import record_url
 from archive.browse.visit import Visit
 from archive.media import formats, gate, images, rendering, store
 from archive.media.gate import Allowance, Protection
 from archive.media.responses import file_route, send_made, send_stored
-from archive.media.views.lookup import visible_card
+from archive.media.views.lookup import stored_record, visible_card
 from archive.models import Attachment, Card, Record, StoredFile
 
 
@@ -29,9 +36,50 @@ def screen(request: HttpRequest, visit: Visit, pk: int, file_id: int) -> HttpRes
     gate.authorise(visit.viewer, protection, Allowance.VIEW)
     if stored.media_type not in images.LOADERS:
         raise Http404
+    with _readable(), store.local_copy(stored.path) as path:
+        return send_made(rendering.marked_attachment(path, stored.media_type), formats.JPEG)
+
+
+@file_route
+def pdf_reader(request: HttpRequest, visit: Visit, pk: int, file_id: int) -> HttpResponseBase:
+    """An attached PDF, a page at a time, for those who may only view."""
+    card, stored, title, protection = _find(visit, pk, file_id)
+    allowed = gate.authorise(visit.viewer, protection, Allowance.VIEW)
+    record = stored_record(card)
+    context = {
+        "title": title or _("Attachments"),
+        "levels": visit.levels.place_of(record).path,
+        "record_name": card.identifier or record.title,
+        "record_url": record_url(record, visit.levels),
+        "notice": gate.notice(allowed),
+    }
+    if length := _pdf_length(stored):
+        page = Paginator(range(length), 1).get_page(request.GET.get("page"))
+        context |= {"page": page, "picture": reverse("attachment_page", args=[pk, file_id, page.number])}
+    return render(request, "archive/media/attached_pdf.html", context)
+
+
+@file_route
+def pdf_page(request: HttpRequest, visit: Visit, pk: int, file_id: int, number: int) -> HttpResponseBase:
+    _card, stored, _title, protection = _find(visit, pk, file_id)
+    gate.authorise(visit.viewer, protection, Allowance.VIEW)
+    if number > _pdf_length(stored):
+        raise Http404
+    with _readable(), store.local_copy(stored.path) as path:
+        return send_made(rendering.marked_pdf_page(path, number), formats.JPEG)
+
+
+def _pdf_length(stored: StoredFile) -> int:
+    if stored.media_type != formats.PDF:
+        raise Http404
+    with _readable():
+        return rendering.pdf_length(stored.path)
+
+
+@contextmanager
+def _readable() -> Iterator[None]:
     try:
-        with store.local_copy(stored.path) as path:
-            return send_made(rendering.marked_attachment(path, stored.media_type), formats.JPEG)
+        yield
     except (formats.MediaError, FileNotFoundError):
         raise Http404 from None
 

@@ -39,6 +39,15 @@ def picture(mark=0, mode="1", size=(300, 420), format="TIFF", **options):
 
 
 @functools.cache
+def pdf(*sizes):
+    """A page of each size in points, with the black square of `picture`."""
+    first, *rest = (Image.open(io.BytesIO(picture(mode="L", size=size, format="PNG"))) for size in sizes)
+    saved = io.BytesIO()
+    first.save(saved, "PDF", save_all=True, append_images=rest)
+    return saved.getvalue()
+
+
+@functools.cache
 def film(encoding="mpg", seconds=2):
     """Its pixels are oblong, as on a digitised tape: 176 by 144, shown as 4:3."""
     sources = ["-f", "lavfi", "-i", "testsrc=size=176x144:rate=25", "-f", "lavfi", "-i", "sine"]

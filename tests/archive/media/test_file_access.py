@@ -22,6 +22,7 @@ from tests.archive.media.samples import (
     film,
     image_in,
     is_watermarked,
+    pdf,
     picture,
     signed_in,
 )
@@ -38,13 +39,14 @@ TABLE = {
     "closed": ("nothing", "nothing", "all"),
 }
 PICTURES = ("scan_thumbnail", "scan_screen", "iiif_tile")
-VIEWING = (*PICTURES, "iiif_image", "iiif_info", "attachment_screen", "tape_poster", "tape_video", "range")
+ATTACHED = ("attachment_screen", "attachment_pages", "attachment_page")
+VIEWING = (*PICTURES, *ATTACHED, "iiif_image", "iiif_info", "tape_poster", "tape_video", "range")
 DOWNLOADING = ("scan_master", "scan_page", "record_pdf", "attachment", "tape_download", "tape_master")
 DESCRIPTION = ("iiif_manifest", "tape_chapters")
 
 
 class Holding:
-    """A case on pages 1 and 2 with an attachment, and a tape, all under one rule."""
+    """A case on pages 1 and 2 with two attachments, and a tape, all under one rule."""
 
     def __init__(self, rule, **fields):
         self.case = make_case(first_page=1, last_page=2, jpg_restriction=rule, tiff_restriction=rule, **fields)
@@ -52,7 +54,9 @@ class Holding:
         self.scan = attach_pages(1, 2, size=LARGE)[2]
         attach({f"{self.tape.identifier}.mp4": film("mp4")})
         self.file = store_file(io.BytesIO(picture(format="PNG")), "圖.png")
-        Attachment.objects.create(record=self.case, file=self.file)
+        self.pdf = store_file(io.BytesIO(pdf((300, 420))), "文.pdf")
+        for file in (self.file, self.pdf):
+            Attachment.objects.create(record=self.case, file=file)
 
     def address(self, route, offset=0):
         scan, case, tape = (row.pk + offset for row in (self.scan, self.case, self.tape))
@@ -62,6 +66,8 @@ class Holding:
             "record_pdf": [case],
             "attachment": [case, self.file.pk],
             "attachment_screen": [case, self.file.pk],
+            "attachment_pages": [case, self.pdf.pk],
+            "attachment_page": [case, self.pdf.pk, 1],
             "tape_master": [tape, self.tape.videos.get().pk],
         }
         route = "tape_video" if route == "range" else route
@@ -188,6 +194,7 @@ def test_the_record_page_offers_just_what_the_routes_give(rule):
             assert (holding.address(route) in text) == (gets != "nothing"), (route, gets)
         for route in DOWNLOADING:
             assert (f'"{holding.address(route)}"' in text) == (gets == "all"), (route, gets)
+        assert (f'"{holding.address("attachment_pages")}"' in text) == (gets == "view")
         assert ("申請閱覽者帳號" in text) == (rule == "readers" and gets == "nothing")
         assert ("nodownload" in text) == (gets == "view")
     thumbnails = [open_thumbnail_url(record) for record in (holding.case, holding.tape)]

@@ -22,6 +22,7 @@ from tests.archive.media.samples import (
     film,
     image_in,
     is_watermarked,
+    pdf,
     picture,
     signed_in,
 )
@@ -112,6 +113,30 @@ def test_an_attached_picture_that_may_only_be_viewed(client):
     image = image_in(shown)
     assert image.size == (1000, 1400) and is_watermarked(image)
     assert [response.status_code for response in others] == [404, 404]
+
+
+def attached_for_viewing(content):
+    case, file = make_case(jpg_restriction="no_print"), store_file(io.BytesIO(content), "文.pdf")
+    Attachment.objects.create(record=case, file=file, title="<i>報告")
+    return reverse("attachment_pages", args=[case.pk, file.pk])
+
+
+def test_an_attached_pdf_that_may_only_be_viewed_is_read_page_by_page(client):
+    reader = attached_for_viewing(pdf((595, 842), (3000, 1500)))
+    for asked, shown in (("", 1), ("2", 2), ("99", 2), ("二", 1)):
+        text = client.get(reader, {"page": asked}).text
+        assert f'src="{reader}{shown}.jpg"' in text and "&lt;i&gt;報告" in text and "<i>" not in text
+    upright, wide = (image_in(client.get(f"{reader}{number}.jpg")) for number in (1, 2))
+    assert (upright.size, wide.size) == ((989, 1400), (1400, 700))
+    assert is_watermarked(upright) and is_watermarked(wide)
+    assert max(upright.getpixel((5, 5))) < 60 < min(upright.getpixel((980, 5)))
+    assert [client.get(f"{reader}{number}.jpg").status_code for number in (0, 3)] == [404, 404]
+
+
+def test_a_damaged_pdf_says_so_and_another_file_has_no_pages(client):
+    damaged, other = attached_for_viewing(pdf((595, 842))[:200]), attached_for_viewing(picture(format="PNG"))
+    assert "已損毀或設有密碼" in client.get(damaged).text
+    assert {client.get(address).status_code for address in (f"{damaged}1.jpg", other, f"{other}1.jpg")} == {404}
 
 
 def test_only_the_published_version_s_attachments_are_public(client):
