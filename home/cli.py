@@ -8,7 +8,7 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "home.settings")
     # Commands hold many rows at once, and the default threshold would spend a sixth of their time rescanning them.
     gc.set_threshold(50_000, 20, 20)
-    _write_any_character()
+    write_any_character()
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
     from django.db import DatabaseError
@@ -23,7 +23,7 @@ def main() -> None:
         sys.exit(130)
 
 
-def _write_any_character() -> None:
+def write_any_character() -> None:
     """A report must not fail after its work is done, because the locale is ASCII or lacks a rare character."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

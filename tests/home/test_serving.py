@@ -1,3 +1,4 @@
+import io
 import json
 import re
 import subprocess
@@ -6,11 +7,13 @@ import threading
 
 import pytest
 from django.db import OperationalError
+from PIL import Image
 from wagtail.models import Site
 
 from archive import jobs
 from archive.models import Job, Term
 from codetables.locks import named_lock
+from tests.archive.media.samples import is_watermarked
 from tests.support.factories import make_case
 from tests.support.requirements import ROOT
 from tests.support.servers import serving, wait_until
@@ -97,4 +100,8 @@ def test_the_built_wheel_serves_the_demo_outside_the_checkout(yishi, tmp_path):
         found = server.get("/api/v1/records/").json()
         assert found["count"] > 200 and server.get(f"/id/{found['items'][0]['identifier']}/").ok
         assert server.get("/admin/login/").ok
+        # The demo was converted in the server's own process, and this picture is made on request.
+        for_viewing = server.get("/id/999-01-01OA-01-050205-00005/").text
+        picture = server.get(re.search(r"/files/[^ ]+screen.jpg", for_viewing)[0])
+        assert is_watermarked(Image.open(io.BytesIO(picture.content)))
         assert re.search(r"admin\n.+?\S{16}\n", server.log.read_text())

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from home.demo import load_demo
 from home.installation import set_up
-from home.operations import processes
+from home.operations import processes, web
 
 ADMINISTRATOR = "admin"
 _ANY_ADDRESS = ("0.0.0.0", "::")
@@ -29,7 +29,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, host: str, port: int, **options: Any) -> None:
         host = "127.0.0.1" if host == "localhost" else host
         try:
-            processes.check_port(host, port)
+            web.check_port(host, port)
         except (OSError, OverflowError) as error:
             values = {"host": host, "port": port, "cause": error}
             raise CommandError(_("Cannot listen on %(host)s:%(port)s: %(cause)s") % values) from None
@@ -43,15 +43,16 @@ class Command(BaseCommand):
         self.stdout.write(_account(create=options["demo"]))
         self.stdout.flush()
         with processes.job_workers(options["jobs"]):
-            processes.serve_web(host, port, max(options["workers"], 1), access_log=options["access_log"])
+            web.serve_web(host, port, max(options["workers"], 1), access_log=options["access_log"])
 
 
 def _adopt_address(host: str, port: int) -> str:
     """Unless the site's address is configured, it is the one that the server listens on."""
     name = "127.0.0.1" if host in _ANY_ADDRESS else f"[{host}]" if ":" in host else host
+    # The workers make their settings anew, from the environment.
     if not os.environ.get("YISHI_SITE_URL"):
         os.environ["YISHI_SITE_URL"] = settings.SITE_URL = settings.WAGTAILADMIN_BASE_URL = f"http://{name}:{port}"
-    settings.ALLOWED_HOSTS.append(name)
+    os.environ["YISHI_ALLOWED_HOSTS"] = ",".join([*settings.ALLOWED_HOSTS, name])
     return settings.SITE_URL
 
 

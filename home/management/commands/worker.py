@@ -6,6 +6,7 @@ from django.core.management import BaseCommand, CommandParser
 from archive import jobs
 from archive.ingest.undo import recover
 from home.operations import processes
+from home.operations.orphans import end_with_parent
 
 
 class Command(BaseCommand):
@@ -17,7 +18,7 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         if options["parent"]:
-            processes.end_with_parent(options["parent"])
+            end_with_parent(options["parent"])
         if options["once"]:
             recover()
             jobs.run_pending()

@@ -1,0 +1,68 @@
+"""Runs the web server. Its workers import this before Django is set up, so it imports no models."""
+
+import ctypes
+import gc
+import multiprocessing
+import os
+import socket
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from django.db import connections
+
+from home.cli import write_any_character
+from home.operations.orphans import end_with_parent
+
+THREADS = 8
+_M_ARENA_MAX = -8
+
+
+def check_port(host: str, port: int) -> None:
+    """Raises OSError if it is taken. The web server would share the port with another Yishi in silence."""
+    socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+
+
+def _application(parent_id: int, _target: str) -> Any:
+    _share_one_heap()
+    end_with_parent(parent_id)
+    write_any_character()
+    from home.wsgi import application
+
+    _tune_garbage_collection()
+    return application
+
+
+def _tune_garbage_collection() -> None:
+    gc.collect()
+    gc.freeze()  # No later collection has to walk the code that is loaded by now.
+    gc.set_threshold(2_000, 10, 10)  # The threshold of commands would add a tenth to a web worker's size.
+
+
+def _share_one_heap() -> None:
+    """glibc otherwise keeps each thread's freed memory for that thread, which adds a third to a worker's size."""
+    with suppress(AttributeError):  # Other C libraries have no such setting.
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
+
+
+def serve_web(host: str, port: int, workers: int, *, access_log: bool) -> None:
+    from granian import Granian
+    from granian.constants import Interfaces
+
+    # A forked worker would wait for ever on threads that only its parent has, such as those of libvips.
+    multiprocessing.set_start_method("spawn", force=True)
+    connections.close_all()
+    server = Granian(
+        "home.wsgi:application",
+        address=host,
+        port=port,
+        interface=Interfaces.WSGI,
+        websockets=False,
+        workers=workers,
+        blocking_threads=THREADS,
+        backpressure=512,
+        respawn_failed_workers=True,
+        workers_kill_timeout=10,
+        log_access=access_log,
+    )
+    server.serve(target_loader=partial(_application, os.getpid()))
