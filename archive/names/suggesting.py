@@ -1,7 +1,9 @@
 """Gathers the context that the search for duplicates needs from the records, and keeps its result."""
 
+import gc
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
 
@@ -28,7 +30,8 @@ QUICK_SEARCH = 200_000
 def suggest_merges() -> list[Likely]:
     """Searches the whole authority file, best first, and replaces the maintainers' queue."""
     state, known = fingerprint(), merges()
-    ranked = rank(_candidates(known), _apart_test(known))
+    with _collection_paused():
+        ranked = rank(_candidates(known), _apart_test(known))
     with write_lock():
         Suggestion.objects.all().delete()
         insert_rows(Suggestion, Likely._fields, ranked)
@@ -54,6 +57,18 @@ def fingerprint() -> str:
 
 def search_is_quick() -> bool:
     return _last_use() <= QUICK_SEARCH and Entry.objects.count() <= QUICK_SEARCH // 20
+
+
+@contextmanager
+def _collection_paused() -> Iterator[None]:
+    """The search makes many objects and no cycles, and walking them again and again took a quarter of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _last_use() -> int:

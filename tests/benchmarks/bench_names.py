@@ -94,8 +94,8 @@ def larger_files(figures):
     (small, small_again, few), (large, large_again, many) = results
     detail = f"{large:.2f} s for {many:,} pairs against {small:.2f} s for {few:,}"
     figures.at_most("Suggesting over 50,000 entries against 5,000", large / small, 15, detail)
-    detail = f"{large_again / small_again:.1f} times, {large_again:.2f} s against {small_again:.2f} s"
-    figures.note("The same with the tables of characters already in memory", detail)
+    detail = f"{large_again:.2f} s against {small_again:.2f} s"
+    figures.at_most("The same with the tables of characters already in memory", large_again / small_again, 15, detail)
 
 
 def search_afresh():
