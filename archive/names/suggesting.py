@@ -61,14 +61,15 @@ def search_is_quick() -> bool:
 
 @contextmanager
 def _collection_paused() -> Iterator[None]:
-    """The search makes many objects and no cycles, and walking them again and again took a quarter of its time."""
-    was_on = gc.isenabled()
+    """The search makes many objects and no cycles, so walking them is wasted time.
+
+    Collection always ends up on. Restoring the earlier state could leave it off when two threads overlap.
+    """
     gc.disable()
     try:
         yield
     finally:
-        if was_on:
-            gc.enable()
+        gc.enable()
 
 
 def _last_use() -> int:

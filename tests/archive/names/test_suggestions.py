@@ -1,3 +1,4 @@
+import gc
 import json
 
 import pytest
@@ -107,3 +108,14 @@ class TestContext:
         (pair,) = json.loads(capsys.readouterr().out)
         assert (pair["a"], pair["b"]["name"]) == ({"id": entry("林望晴").pk, "name": "林望晴"}, "林望情")
         assert 0.5 < pair["score"] < 1 and pair["reason"] == "一字之差，形近且音近；出現在同一屆"
+
+
+def test_a_failed_search_leaves_garbage_collection_on_though_another_had_paused_it(db, monkeypatch):
+    monkeypatch.setattr("archive.names.suggesting.rank", lambda *given: 1 / 0)
+    gc.disable()
+    try:
+        with pytest.raises(ZeroDivisionError):
+            suggest_merges()
+        assert gc.isenabled()
+    finally:
+        gc.enable()
