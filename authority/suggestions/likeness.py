@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from functools import cache
+from functools import cache, reduce
+from operator import or_
 from typing import Any, NamedTuple
 
 from authority.keys import MISSING_CHARACTER
@@ -61,17 +62,19 @@ def _blur(syllable: str) -> str:
     return syllable
 
 
-def alike_among(characters: set[str]) -> dict[str, set[str]]:
-    """For each character, the others that it could be a slip for. A missing character could be any."""
-    marks, bearers = {}, defaultdict(set)
-    for character in characters:
+def alike_among(bits: dict[str, int]) -> dict[str, int]:
+    """For each character, the bits of those that it could be a slip for. A missing character could be any."""
+    marks, missing, every = {}, 0, 0
+    bearers: dict[str, int] = defaultdict(int)
+    for character, bit in bits.items():
         found = traits(character)
         marks[character] = found.blurred | found.cores | ({found.corners[:4]} - {""})
         for mark in marks[character]:
-            bearers[mark].add(character)
-    missing = set(filter(MISSING_CHARACTER.match, characters))
-    # A character is never filed beside itself, so it does no harm that each set holds it.
-    return {c: characters if c in missing else missing.union(*(bearers[mark] for mark in marks[c])) for c in characters}
+            bearers[mark] |= bit
+        missing |= bit if MISSING_CHARACTER.match(character) else 0
+        every |= bit
+    # A character is never filed beside itself, so it does no harm that its own bit is set.
+    return {c: every if bits[c] & missing else reduce(or_, (bearers[mark] for mark in marks[c]), missing) for c in bits}
 
 
 def sound_likeness(one: str, another: str) -> int:

@@ -5,7 +5,7 @@ work grows with the number of names, not with the number of pairs.
 """
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -116,17 +116,33 @@ def _gaps(name: str) -> list[str]:
 
 
 def _substituted(index: Index, *, agencies: bool) -> Iterator[Pair]:
-    alike = alike_among(set("".join(index)))
-    # Strings and not lists, which the garbage collector would walk again and again.
-    fillers: dict[str, str] = {}
-    for name in index:
-        for gap, one in zip(_gaps(name), name, strict=True):
-            earlier = fillers.get(gap, "")
-            fillers[gap] = earlier + one
-            for another in alike[one].intersection(earlier) if earlier else ():
-                # 第一科 and 第七科, or 東區 and 南區, are meant to differ.
-                if not (agencies and _NUMBERS.match(one) and _NUMBERS.match(another)):
-                    yield from _across(index, name, gap.replace(_GAP, another), _likeness(one, another), one + another)
+    for name, at, another in _alike_in_one_place(list(index)):
+        one, other = name[at], name[:at] + another + name[at + 1 :]
+        # 第一科 and 第七科, or 東區 and 南區, are meant to differ.
+        if not (agencies and _NUMBERS.match(one) and _NUMBERS.match(another)):
+            yield from _across(index, name, other, _likeness(one, another), one + another)
+
+
+def _alike_in_one_place(names: list[str]) -> Iterator[tuple[str, int, str]]:
+    """A name, a place in it, and the like character that an earlier name has there, the rest being the same.
+
+    Sets of characters are bits, so a name costs one `&` however many others share the rest of it.
+    """
+    alphabet = [character for character, _ in Counter("".join(names)).most_common()]
+    bits = {character: 1 << number for number, character in enumerate(alphabet)}
+    alike, at = alike_among(bits), 0
+    while names := [name for name in names if len(name) > at]:
+        fillers: dict[str, int] = {}
+        for name in names:
+            rest, character = name[:at] + name[at + 1 :], name[at]
+            earlier = fillers.get(rest, 0)
+            fillers[rest] = earlier | bits[character]
+            matches = earlier & alike[character]
+            while matches:
+                another = alphabet[matches.bit_length() - 1]
+                matches ^= bits[another]
+                yield name, at, another
+        at += 1
 
 
 @lru_cache(maxsize=50_000)

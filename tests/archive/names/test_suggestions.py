@@ -1,5 +1,7 @@
 import gc
 import json
+import random
+from itertools import combinations
 
 import pytest
 from django.core.management import call_command
@@ -9,7 +11,8 @@ from archive.names.suggesting import open_suggestions, suggest_merges
 from authority.keys import name_key
 from authority.merging import declare_distinct, merge, unmerge
 from authority.models import Entry
-from authority.suggestions.pairing import Candidate
+from authority.suggestions.likeness import shape_likeness, sound_likeness
+from authority.suggestions.pairing import Candidate, find_pairs
 from authority.suggestions.ranking import rank
 from tests.support.factories import make_case, make_tape
 from tests.support.names import entry, make_entry
@@ -119,3 +122,22 @@ def test_a_failed_search_leaves_garbage_collection_on_though_another_had_paused_
         assert gc.isenabled()
     finally:
         gc.enable()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_like_characters_are_paired_as_by_comparing_every_two_names(seed):
+    rng, missing = random.Random(seed), "\ue000"
+    names = sorted({"".join(rng.choices("晴情擎錫鍚亦奕林王" + missing, k=rng.randint(2, 4))) for _ in range(300)})
+    rng.shuffle(names)
+
+    def one_slip_apart(name, other):
+        differing = [two for two in zip(name, other, strict=False) if two[0] != two[1]]
+        if len(name) != len(other) or len(differing) != 1:
+            return False
+        return missing in differing[0] or shape_likeness(*differing[0]) or sound_likeness(*differing[0])
+
+    expected = sorted(sorted(two) for two in combinations(names, 2) if one_slip_apart(*two))
+    pairs = find_pairs(Candidate(pk, "person", frozenset([name])) for pk, name in enumerate(names))
+    found = sorted(sorted((names[pair.one.id], names[pair.another.id])) for pair in pairs if pair.characters)
+    assert len(expected) > 50
+    assert found == expected
