@@ -14,7 +14,7 @@ from authority.merging import merge, unmerge
 from authority.models import Entry, EntryKind
 from authority.suggestions import likeness, pairing
 from tests.benchmarks.bench_pages import compare_sizes
-from tests.benchmarks.harness import EMPTY, REAL, catalogue, median_seconds, seconds
+from tests.benchmarks.harness import EMPTY, REAL, catalogue, in_turns, median_seconds, seconds
 from tests.support.requirements import SHARED
 from tests.support.slips import KINDS, slip
 
@@ -86,12 +86,13 @@ def larger_files(figures):
     places = list(zip(*(name for name in councillors() if len(name) == 3), strict=True))
     while len(names) < 50_000:
         names["".join(rng.choice(characters) for characters in places)] = None
-    results = []
-    for count in (5_000, 50_000):
-        with catalogue(EMPTY, writable=True):
-            add_entries(list(names)[:count])
-            results.append((median_seconds(search_afresh, 5), median_seconds(suggest_merges, 5), len(suggest_merges())))
-    (small, small_again, few), (large, large_again, many) = results
+    counts, afresh, again, pairs = iter((5_000, 50_000)), ([], []), ([], []), [0, 0]
+    for side, _ in in_turns(9, lambda: add_entries(list(names)[: next(counts)]), (EMPTY, EMPTY)):
+        pairs[side] = len(suggest_merges())
+        afresh[side].append(seconds(search_afresh))
+        again[side].append(median_seconds(suggest_merges, 3))
+    small, large, small_again, large_again = map(statistics.median, afresh + again)
+    few, many = pairs
     detail = f"{large:.2f} s for {many:,} pairs against {small:.2f} s for {few:,}"
     figures.at_most("Suggesting over 50,000 entries against 5,000", large / small, 15, detail)
     detail = f"{large_again:.2f} s against {small_again:.2f} s"

@@ -105,15 +105,16 @@ def catalogue(which, *, writable=False):
             drop(name)
 
 
-def in_turns(turns, prepare=lambda: None):
-    """Switches between copies of 50,000 and 500,000 records, since a machine's speed drifts more than a target allows.
+def in_turns(turns, prepare=lambda: None, pair=None):
+    """Switches between copies of two catalogues, since a machine's speed drifts more than a target allows.
 
+    They are those of 50,000 and 500,000 records, unless `pair` names others.
     Yields 0 or 1 for the one in use, and what `prepare` gave for it. A switch empties the process's caches.
     """
     with ExitStack() as stack:
         sites = []
-        for size in (50_000, 500_000):
-            stack.enter_context(catalogue(sized(size), writable=True))
+        for which in pair or (sized(50_000), sized(500_000)):
+            stack.enter_context(catalogue(which, writable=True))
             sites.append((connection.settings_dict["NAME"], prepare()))
         os.sync()  # Or the first commits would wait for the copies to reach the disk.
         for side, (database, prepared) in [*enumerate(sites)] * turns:
