@@ -64,15 +64,15 @@ def _blur(syllable: str) -> str:
 
 def alike_among(bits: dict[str, int]) -> dict[str, int]:
     """For each character, the bits of those that it could be a slip for. A missing character could be any."""
-    marks, missing, every = {}, 0, 0
+    marks = {}
     bearers: dict[str, int] = defaultdict(int)
     for character, bit in bits.items():
         found = traits(character)
         marks[character] = found.blurred | found.cores | ({found.corners[:4]} - {""})
         for mark in marks[character]:
             bearers[mark] |= bit
-        missing |= bit if MISSING_CHARACTER.match(character) else 0
-        every |= bit
+    every = sum(bits.values())
+    missing = sum(bit for character, bit in bits.items() if MISSING_CHARACTER.match(character))
     # A character is never filed beside itself, so it does no harm that its own bit is set.
     return {c: every if bits[c] & missing else reduce(or_, (bearers[mark] for mark in marks[c]), missing) for c in bits}
 

@@ -128,6 +128,7 @@ def _alike_in_one_place(names: list[str]) -> Iterator[tuple[str, int, str]]:
 
     Sets of characters are bits, so a name costs one `&` however many others share the rest of it.
     """
+    # Common characters get the low bits, which keeps most of the numbers short.
     alphabet = [character for character, _ in Counter("".join(names)).most_common()]
     bits = {character: 1 << number for number, character in enumerate(alphabet)}
     alike, at = alike_among(bits), 0
