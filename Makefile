@@ -2,8 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
 INPUTS := pyproject.toml requirements.lock $(shell find home/locale -name '*.po')
+PYTEST := $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+SLOW := browser or system or corpus
 
-.PHONY: install run test check bench lock
+.PHONY: install run test test-slow test-all check bench lock
 
 install: .venv/installed-dev
 
@@ -12,7 +14,13 @@ run: .venv/installed
 	$(BIN)/yishi serve --demo $(ARGS)
 
 test: install
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(PYTEST) -m 'not ($(SLOW))' $(ARGS)
+
+test-slow: install
+	$(PYTEST) -m '$(SLOW)' $(ARGS)
+
+test-all: install
+	$(PYTEST) $(ARGS)
 
 check: install
 	$(BIN)/ruff check .

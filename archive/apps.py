@@ -5,8 +5,9 @@ from django.utils.translation import gettext_lazy as _
 
 # Each of these registers signal receivers, job handlers or system checks when imported.
 _WIRING = (
-    "archive.receivers",
-    "archive.editing.wiring",
+    "archive.catalogue.signal_handlers",
+    "archive.editing.overrides.user_names",
+    "archive.editing.overrides.database_indexes",
     "archive.editing.review.wiring",
     "archive.exchange.wiring",
     "archive.ingest.wiring",

@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-import_module("archive.log_actions")
+import_module("archive.editing.log_actions")
 for part in (
     "editing",
     "editing.listing",

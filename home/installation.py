@@ -7,10 +7,10 @@ from django.core.management import call_command
 from django.db import transaction
 from wagtail.models import Page, Site
 
+from archive.catalogue.installation import install_catalogue
 from archive.editing.roles import install_roles
 from archive.ingest.undo import recover
 from archive.search import index
-from archive.setup_steps import install_catalogue
 from codetables.locks import named_lock
 from home.models import HomePage
 from home.navigation import SITE_TITLE

@@ -6,12 +6,12 @@ from wagtail.fields import RichTextField
 from wagtail.models import Page
 from wagtail.url_routing import RouteResult
 
-from archive.browse.links import address
+from archive.access.permissions import CataloguePermissionTester
+from archive.access.public_counts import Holdings
+from archive.access.visit import Visit
+from archive.browse.routing import route_catalogue
 from archive.browse.summaries import councils, kind_counts
-from archive.browse.visit import Visit
-from archive.editing.permissions import CataloguePermissionTester
-from archive.holdings import Holdings
-from archive.routing import route_catalogue
+from archive.catalogue.addresses import address
 from home.forms import InformationPageForm
 from home.navigation import navigation
 

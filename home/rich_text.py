@@ -9,8 +9,8 @@ from wagtail.rich_text import features
 from wagtail.rich_text.rewriters import LinkRewriter
 
 from archive import access
-from archive.browse.links import card_url
-from archive.tree import tree
+from archive.catalogue.addresses import card_url
+from archive.catalogue.tree import tree
 from home.navigation import navigation
 
 

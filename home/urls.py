@@ -3,7 +3,7 @@ from wagtail import urls as wagtail_urls
 from wagtail.admin import urls as admin_urls
 
 urlpatterns = [
-    path("admin/", include("archive.editing.admin_urls")),
+    path("admin/", include("archive.editing.overrides.urls")),
     path("admin/", include(admin_urls)),
     path("", include("home.site_urls")),
     path("", include("home.operations.urls")),

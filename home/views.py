@@ -4,8 +4,8 @@ from django.templatetags.static import static
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from archive.browse.links import address
-from archive.browse.visit import Visit
+from archive.access.visit import Visit
+from archive.catalogue.addresses import address
 from home.navigation import SECTIONS, navigation
 
 

@@ -96,3 +96,9 @@ def page(browser, live_server, transactional_db):
     yield opened
     context.close()
     assert not errors
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("browser")

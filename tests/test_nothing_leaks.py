@@ -14,15 +14,16 @@ from django.core.management import call_command
 from django.test import Client
 from wagtail.models import PageViewRestriction
 
-from archive import access, cards
+from archive import access
+from archive.catalogue import cards
+from archive.catalogue.name_links import link_names
+from archive.catalogue.tree import tree
 from archive.media.store import store_file
 from archive.models import Attachment, Case, Relation, Role, Scan, Segment, Session, Tape, Term, Video
-from archive.naming import link_names
-from archive.tree import tree
 from authority.models import Entry
-from tests.archive.media.samples import pdf
 from tests.support.crawling import body_of, routes, text_of, write_scan, write_video
 from tests.support.factories import make_case, make_level, make_tape
+from tests.support.media_samples import pdf
 from tests.support.reviewing import signed_in
 
 pytestmark = pytest.mark.django_db

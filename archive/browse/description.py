@@ -10,10 +10,10 @@ from django.utils.safestring import mark_safe
 from django.utils.translation import pgettext_lazy
 
 from archive.browse.dates import date_html
-from archive.browse.links import address
 from archive.browse.people import People
+from archive.catalogue.addresses import address
+from archive.catalogue.tree import Place
 from archive.fields import Field, Group, codecs, fields_of
-from archive.tree import Place
 from codetables.book import CodeBook
 
 MAIN_GROUPS = (Group.CONTENT, Group.NAMES, Group.NOTES)

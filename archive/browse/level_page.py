@@ -11,13 +11,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from archive import access
-from archive.browse.links import address, edit_url
+from archive.access.public_counts import Holdings
+from archive.access.visit import Visit
 from archive.browse.rows import rows_of
 from archive.browse.summaries import Summary, kind_counts, summaries_of
-from archive.browse.visit import Visit
-from archive.holdings import Holdings
+from archive.catalogue.addresses import address, edit_url
+from archive.catalogue.tree import Node
 from archive.models import Card
-from archive.tree import Node
 
 PAGE_SIZE = 50
 LEVEL_NAMES = {

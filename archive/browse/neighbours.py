@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 from django.db.models import F, Q
 
 from archive import access
-from archive.browse.links import card_url, permanent_url
+from archive.access.relations import related_records
+from archive.access.visit import Visit
 from archive.browse.rows import shortened
-from archive.browse.visit import Visit
-from archive.lookups import titled_cards
+from archive.catalogue.addresses import card_url, permanent_url
+from archive.catalogue.raw_queries import titled_cards
 from archive.models import Card, Kind, OldIdentifier, Segment, Tape
-from archive.relations import related_records
 from codetables.notation.folding import fold
 
 _SIDES = (("<", "DESC", "position__lt", "-position"), (">", "ASC", "position__gt", "position"))

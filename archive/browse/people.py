@@ -6,8 +6,8 @@ from typing import Any
 
 from django.utils.html import escape
 
-from archive.browse.links import name_url
-from archive.browse.visit import Visit
+from archive.access.visit import Visit
+from archive.catalogue.addresses import name_url
 from archive.models import Name, Role
 
 

@@ -7,16 +7,16 @@ from django.http import HttpRequest
 from django.utils.safestring import mark_safe
 
 from archive import access
+from archive.access.public_names import public_families
+from archive.access.visit import Visit
 from archive.browse import neighbours
 from archive.browse.description import CONTEXT_GROUPS, MAIN_GROUPS, Description
-from archive.browse.links import edit_url, record_url
 from archive.browse.people import People
 from archive.browse.rows import shortened
-from archive.browse.visit import Visit
+from archive.catalogue.addresses import edit_url, record_url
+from archive.catalogue.tree import Place
 from archive.fields import Group, field_named, fields_of, shape_of
 from archive.models import Card, Kind, Segment, Tape
-from archive.names.public import public_families
-from archive.tree import Place
 from codetables.notation.timecodes import format_timecode
 
 LONGEST_HEADING = 200

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from archive import access
-from archive.browse.links import record_url
+from archive.access.visit import Visit
 from archive.browse.people import distinct
-from archive.browse.visit import Visit
-from archive.loading import load_records
+from archive.catalogue.addresses import record_url
+from archive.catalogue.loading import load_records
 from archive.models import Card, Kind, Role
 from codetables.notation.dates import PartialDate
 

@@ -6,11 +6,11 @@ from functools import cached_property
 from urllib.parse import urlencode
 
 from archive import access
-from archive.browse.links import address
-from archive.browse.visit import Visit
-from archive.holdings import Holdings, holdings_of
+from archive.access.public_counts import Holdings, holdings_of
+from archive.access.visit import Visit
+from archive.catalogue.addresses import address
+from archive.catalogue.tree import Node
 from archive.models import Kind
-from archive.tree import Node
 
 
 @dataclass

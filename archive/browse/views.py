@@ -8,15 +8,15 @@ from django.views.decorators.http import require_safe
 from wagtail import views as wagtail_views
 from wagtail.models import Page
 
+from archive.access.visit import Visit
 from archive.browse.level_page import level_context
-from archive.browse.links import permanent_url
 from archive.browse.record_page import record_context
-from archive.browse.visit import Visit
-from archive.identifiers import find_card
-from archive.lookups import whole_record
+from archive.browse.routing import find
+from archive.catalogue.addresses import permanent_url
+from archive.catalogue.identifiers import find_card
+from archive.catalogue.raw_queries import whole_record
+from archive.catalogue.tree import Node
 from archive.models import Card, Level, Record
-from archive.routing import find
-from archive.tree import Node
 
 
 @require_safe

@@ -1,7 +1,7 @@
 from wagtail import hooks
 
 import archive.editing.entry.hooks
-import archive.editing.look  # noqa: F401
+import archive.editing.overrides.hooks  # noqa: F401
 from archive.editing.code_use import catalogue_uses
 
 hooks.register("find_code_use", catalogue_uses)

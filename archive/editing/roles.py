@@ -5,7 +5,7 @@ from typing import NamedTuple
 from django.contrib.auth.models import Group, Permission
 from wagtail.models import GroupPagePermission, Page, Task, Workflow, WorkflowPage, WorkflowTask
 
-from archive.levels import home_page
+from archive.catalogue.levels import home_page
 from archive.models.review_task import ReviewTask
 from codetables.models import ShippedItem
 from codetables.shipped import first_time

@@ -13,7 +13,10 @@ from django.views.decorators.http import require_safe
 from lxml import etree
 
 from archive import access
-from archive.browse.visit import Visit
+from archive.access.public_counts import holdings_of
+from archive.access.visit import Visit
+from archive.catalogue.loading import load_records
+from archive.catalogue.tree import Node
 from archive.exchange import ead, union_catalog
 from archive.exchange.citations import citation
 from archive.exchange.description import describe, describe_cards
@@ -21,10 +24,7 @@ from archive.exchange.dublin_core import dublin_core, shortcomings
 from archive.exchange.exporting import Export
 from archive.exchange.views import download
 from archive.exchange.zipping import zip_stream
-from archive.holdings import holdings_of
-from archive.loading import load_records
 from archive.models import Card, Case, FileItem, Tape
-from archive.tree import Node
 
 REPORT_PAGE = 100
 

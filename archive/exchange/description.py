@@ -9,15 +9,15 @@ from django.db import connection
 from django.db.models import QuerySet
 
 from archive.access import Viewer
-from archive.browse.visit import Visit
+from archive.access.relations import related_records
+from archive.access.visit import Visit
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.loading import load_records, stream_records
+from archive.catalogue.name_links import usual_kind
+from archive.catalogue.tree import Place
 from archive.exchange.links import record_link
 from archive.fields import field_named, shape_of
-from archive.loading import load_records, stream_records
 from archive.models import Card, Case, FileItem, Kind, Secrecy, Tape
-from archive.naming import usual_kind
-from archive.relations import related_records
-from archive.sql import batched
-from archive.tree import Place
 from codetables.book import CodeBook
 from codetables.notation.dates import PartialDate
 

@@ -7,12 +7,12 @@ from django.utils import timezone
 from django.utils.encoding import iri_to_uri
 
 from archive import access
+from archive.access.public_names import public_entries, public_families, public_profiles
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.levels import home_page
+from archive.catalogue.tree import Tree, tree
 from archive.exchange.links import absolute, entry_link
 from archive.exchange.markup import DECLARATION, Xml, element, optional, paragraphs, root_attributes
-from archive.levels import home_page
-from archive.names.public import public_entries, public_families, public_profiles
-from archive.sql import batched
-from archive.tree import Tree, tree
 from authority.models import Entry, EntryKind
 from authority.profiles import Profile
 from codetables.book import CodeBook, codebook

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from django.utils import timezone
 
 from archive import access
+from archive.access.public_counts import holdings_of
+from archive.catalogue.tree import Node, Tree, tree
 from archive.exchange.description import Description, stream_descriptions
 from archive.exchange.links import absolute, entry_link
 from archive.exchange.markup import DECLARATION, Xml, element, optional, paragraphs, root_attributes, start
-from archive.holdings import holdings_of
 from archive.models import Case, FileItem, Level, Tape
-from archive.tree import Node, Tree, tree
 from codetables.notation.dates import PartialDate
 from codetables.notation.timecodes import format_timecode
 

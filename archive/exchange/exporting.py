@@ -9,13 +9,13 @@ from typing import IO
 from django.utils.translation import gettext as _
 
 from archive import access
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.tree import Node, tree
 from archive.exchange import eac, ead, union_catalog
 from archive.exchange.description import BATCH, Description, stream_descriptions
 from archive.exchange.dublin_core import dublin_core, oai_dc, shortcomings
 from archive.exchange.markup import DECLARATION
 from archive.models.record import slug_for
-from archive.sql import batched
-from archive.tree import Node, tree
 
 FORMATS = ("dc", "dacatalog", "ead", "eac")
 # Not .txt or .csv: importing the folder would take that for a catalogue.

@@ -2,7 +2,7 @@
 
 from django.conf import settings
 
-from archive.browse.links import permanent_url
+from archive.catalogue.addresses import permanent_url
 
 
 def absolute(path: str) -> str:

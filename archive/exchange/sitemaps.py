@@ -11,12 +11,12 @@ from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_safe
 
 from archive import access
+from archive.catalogue.levels import home_page
+from archive.catalogue.tree import tree
 from archive.exchange.eac import public_entry_ids
 from archive.exchange.links import absolute, entry_link, record_link
 from archive.exchange.markup import DECLARATION, Xml, element, optional
 from archive.exchange.views import XML
-from archive.levels import home_page
-from archive.tree import tree
 from authority.models import Entry
 
 NAMESPACE = "http://www.sitemaps.org/schemas/sitemap/0.9"

@@ -1,12 +1,12 @@
 """`dacatalog`: the envelope in which the Union Catalog (數位典藏聯合目錄) takes one record."""
 
 from archive.access import today
+from archive.catalogue.spans import spans_of
 from archive.exchange.description import Description
 from archive.exchange.dublin_core import LABELS, DublinCore
 from archive.exchange.links import absolute
 from archive.exchange.markup import Xml, element, optional
 from archive.media.outlets import open_thumbnail_url
-from archive.media.spans import spans_of
 from archive.models import Scan, Video
 
 CATALOG_ROOT = "典藏機構與計畫"

@@ -8,13 +8,13 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from archive import access
+from archive.catalogue.identifiers import find_card
+from archive.catalogue.tree import tree
 from archive.exchange import citations, eac, ead
 from archive.exchange.description import Description, describe_cards
 from archive.exchange.dublin_core import dublin_core, oai_dc
 from archive.exchange.markup import DECLARATION
-from archive.identifiers import find_card
 from archive.models.record import slug_for
-from archive.tree import tree
 
 XML = "application/xml; charset=utf-8"
 CHUNK = 1 << 16

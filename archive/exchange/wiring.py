@@ -1,1 +1,2 @@
-import archive.exchange.harvest.receivers  # noqa: F401
+import archive.exchange.harvest.receivers
+import archive.exchange.sheets.admin.jobs  # noqa: F401

@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 from django.utils.translation import gettext as _
 
+from archive.catalogue.tree import Place
 from archive.fields.segment_text import format_segment, format_segments
-from archive.tree import Place
 from codetables.book import CodeBook
 from codetables.models import Code
 from codetables.notation.dates import parse_date
@@ -203,7 +203,7 @@ def split_tags(text: str) -> list[str]:
 
 @dataclass
 class Relations(Codec):
-    """One of three parallel lists. It checks no access: the public's relations come from archive.relations."""
+    """One of three parallel lists. It checks no access: the public's relations come from archive.access.relations."""
 
     part: str
 

@@ -5,12 +5,12 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from archive.catalogue.tree import Place
 from archive.fields import codecs
 from archive.fields.codecs import Choice, Coded, Date, Derived, Parsed, Text
 from archive.fields.field import Field, Group
 from archive.models import Kind, Role
 from archive.models.record import MAX_FULL_TEXT
-from archive.tree import Place
 from codetables.book import CodeBook
 from codetables.models import Table
 from codetables.notation.dates import parse_day

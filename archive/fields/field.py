@@ -5,9 +5,9 @@ from typing import Any
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from archive.catalogue.tree import Place
 from archive.fields.codecs import Codec
 from archive.models import Kind
-from archive.tree import Place
 from codetables.book import CodeBook
 
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from archive.catalogue.tree import Place
 from archive.fields.field import Field, Shape, shape_of
 from archive.fields.shapes import CASE_FIELDS, FILE_FIELDS, TAPE_FIELDS
-from archive.tree import Place
 from codetables.book import CodeBook
 
 FIELDS: dict[Shape, tuple[Field, ...]] = {

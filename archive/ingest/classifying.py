@@ -5,11 +5,11 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from archive.fields import Shape
-from archive.ingest.readers.cells import is_missing_value, plain_code
 from archive.ingest.row import Cells
 from archive.ingest.table import nearest
 from archive.ingest.vocabulary import UnknownValue, Vocabulary, adding_hint
 from archive.models import Fonds
+from archive.spreadsheets.readers.cells import is_missing_value, plain_code
 from codetables.book import code_key
 from codetables.models import Classification
 from codetables.notation.errors import unreadable

@@ -5,13 +5,13 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from archive.catalogue.loading import load_records
+from archive.catalogue.tree import Place
 from archive.fields import field_named, fields_of
 from archive.ingest.report import FieldChange
 from archive.ingest.row import Cells, Row
 from archive.ingest.vocabulary import Vocabulary
-from archive.loading import load_records
 from archive.models import Name
-from archive.tree import Place
 from codetables.book import CodeBook
 from codetables.notation.text import is_empty
 

@@ -5,16 +5,17 @@ from dataclasses import asdict
 
 from django.utils.translation import gettext as _
 
+from archive.catalogue.name_links import link_names
 from archive.ingest.options import Options, Progress, Source
 from archive.ingest.planning import Plan, Planner
 from archive.ingest.readers import read_sheets
-from archive.ingest.reading import UnreadableFile
-from archive.ingest.report import ERROR, FileReport, Problem, Report
+from archive.ingest.report import FileReport, Report
 from archive.ingest.undo import IMPORT_LOCK, UndoReport, recover_under_lock, take_back
 from archive.ingest.vocabulary import Vocabulary
 from archive.ingest.writing import RowConflict, Writer
 from archive.models import Import, ImportFile
-from archive.naming import link_names
+from archive.spreadsheets.problems import ERROR, Problem
+from archive.spreadsheets.sheet import UnreadableFile
 from authority.linking import Linker
 from codetables.locks import named_lock
 

@@ -1,6 +1,5 @@
 """The undo journal. Each entry is written in the transaction of the change that it describes."""
 
-import json
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,8 +9,9 @@ from django.db import connection
 from django.db.models import Max
 from taggit.models import Tag
 
+from archive.catalogue.bulk_sql import insert_rows
+from archive.catalogue.restoring import Snapshot
 from archive.models import ImportChange, ImportFile, Level, Record
-from archive.sql import insert_rows
 from authority.models import Entry
 from codetables.locks import write_lock
 from codetables.models import Classification, Code, Scheme
@@ -22,8 +22,6 @@ ADDED_MODELS: tuple[Any, ...] = (Level, Entry, Tag, Classification, Scheme, Code
 _BATCH_SECONDS = 1.5
 # A waiting SQLite writer looks again every 100 ms.
 _PAUSE_SECONDS = 0.11
-_STATE = ("live", "has_unpublished_changes", "latest_revision_id", "live_revision_id", "modified_by_id", "draft_title")
-_TIMES = ("first_published_at", "last_published_at", "latest_revision_created_at", "modified_at")
 
 
 def paced(items: list[T], size: int) -> Iterator[list[T]]:
@@ -65,14 +63,7 @@ def note_created(file: ImportFile, records: list[Any]) -> None:
     insert_rows(ImportChange, ("file_id", "record_id", "left_at"), [(file.pk, r.pk, r.modified_at) for r in records])
 
 
-def note_changed(file: ImportFile, before: dict[int, dict[str, Any]]) -> None:
+def note_changed(file: ImportFile, before: dict[int, Snapshot]) -> None:
     left_at = Record.objects.filter(pk__in=before).order_by().values_list("pk", "modified_at")
     rows = [(file.pk, pk, modified_at, before[pk]) for pk, modified_at in left_at]
     insert_rows(ImportChange, ("file_id", "record_id", "left_at", "before"), rows)
-
-
-def state_of(record: Any, level_id: int) -> dict[str, Any]:
-    """All that undo needs to put a record back."""
-    times = {name: value.isoformat() if (value := getattr(record, name)) else None for name in _TIMES}
-    state = {name: getattr(record, name) for name in _STATE}
-    return {"state": state | times, "level_id": level_id, "content": json.loads(record.to_json())}

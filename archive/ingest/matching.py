@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from archive import identifiers
+from archive.catalogue import identifiers
+from archive.catalogue.loading import load_records
 from archive.ingest.row import Row
 from archive.ingest.vocabulary import Vocabulary
-from archive.loading import load_records
 from archive.models import Card, Case, FileItem, Kind, OldIdentifier
 
 

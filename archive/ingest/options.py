@@ -3,7 +3,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from archive.ingest.reading import Sheet
+from archive.spreadsheets.sheet import Sheet
 
 Progress = Callable[[int, int], None]
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from archive import identifiers
+from archive.catalogue import identifiers
 from archive.fields import FIELDS, Field, Shape, codecs
 from archive.fields.segment_text import parse_segments
 from archive.ingest import official

@@ -6,21 +6,22 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from archive import identifiers
+from archive.access.rights import Rights
+from archive.catalogue import identifiers
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.loading import load_records
 from archive.fields import FIELDS, Shape, shape_of
 from archive.ingest.comparing import field_changes, keep_differences, spare_pending_edit, version_to_change
 from archive.ingest.matching import Shelf, book_of, generated_identifier, records_by_identifier
 from archive.ingest.options import Options
 from archive.ingest.parsing import RowParser, check_together
-from archive.ingest.reading import Sheet, UnreadableFile
-from archive.ingest.report import ERROR, MAX_LISTED_CHANGES, WARNING, FieldChange, FileReport, RowChange
-from archive.ingest.rights import Rights
+from archive.ingest.report import MAX_LISTED_CHANGES, FieldChange, FileReport, RowChange
 from archive.ingest.row import Cells, Row
 from archive.ingest.table import Table, hidden_sheet_warning
 from archive.ingest.vocabulary import Vocabulary
-from archive.loading import load_records
 from archive.models import Card, Kind, Review
-from archive.sql import batched
+from archive.spreadsheets.problems import ERROR, WARNING
+from archive.spreadsheets.sheet import Sheet, UnreadableFile
 from codetables.models import Table as CodeTable
 from codetables.notation.errors import NotationError
 from codetables.notation.text import compact

@@ -5,29 +5,9 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
-from django.utils.translation import gettext as _
+from archive.spreadsheets.problems import Problem
 
-ERROR, WARNING = "error", "warning"
 MAX_LISTED_CHANGES = 2_000
-
-
-@dataclass(frozen=True, slots=True)
-class Problem:
-    """`row` is the number that the spreadsheet shows; `column` is the header, and `column_index` counts from 0."""
-
-    file: str
-    sheet: str
-    row: int | None
-    column: str
-    level: str
-    message: str
-    column_index: int | None = None
-    suggestion: str = ""
-
-    def __str__(self) -> str:
-        row = _("row %(row)s") % {"row": self.row} if self.row else ""
-        where = " › ".join(part for part in (self.file, self.sheet, row, self.column) if part)
-        return f"{_('Error') if self.level == ERROR else _('Warning')}: {where}: {self.message}"
 
 
 class FieldChange(NamedTuple):

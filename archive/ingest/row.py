@@ -7,12 +7,12 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from archive.catalogue.identifiers import IdentifierParts
 from archive.fields import Shape, field_named, shape_of
-from archive.identifiers import IdentifierParts
-from archive.ingest.report import ERROR, WARNING
 from archive.ingest.table import Table
 from archive.ingest.vocabulary import Address
 from archive.models import Parts, Related
+from archive.spreadsheets.problems import ERROR, WARNING
 from codetables.notation.errors import NotationError
 
 

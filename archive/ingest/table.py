@@ -10,8 +10,8 @@ from rapidfuzz import fuzz, process
 
 from archive.fields import Shape
 from archive.ingest import headers
-from archive.ingest.reading import FOOTER, FlaggedCell, Sheet
-from archive.ingest.report import ERROR, WARNING, Problem
+from archive.spreadsheets.problems import ERROR, WARNING, Problem
+from archive.spreadsheets.sheet import FOOTER, FlaggedCell, Sheet
 from codetables.notation.text import is_empty
 
 _LISTED_ROWS = 8

@@ -8,19 +8,16 @@ from django.db import transaction
 from django.db.models import ProtectedError, Q
 from django.utils import timezone
 from taggit.models import Tag
-from wagtail.log_actions import log
-from wagtail.models import Page, Revision
 
-from archive import access, bulk, cards
-from archive.history import log_in_bulk
-from archive.ingest import revising
+from archive import access
+from archive.access.rights import Rights
+from archive.catalogue.deleting import delete_records
+from archive.catalogue.levels import return_to_awaiting
+from archive.catalogue.restoring import restore_records
+from archive.catalogue.tree import note_level_change, tree
 from archive.ingest.journal import ADDED_MODELS, paced
 from archive.ingest.options import Progress
-from archive.ingest.rights import Rights
-from archive.ingest.writing import move
-from archive.loading import load_records
 from archive.models import Card, Case, Fonds, Import, ImportChange, ImportFile, Level, Record, RecordTag, Tape, Video
-from archive.tree import note_level_change, tree
 from authority.models import Entry
 from codetables.locks import named_lock, write_lock
 from codetables.models import Classification, Code, Scheme, Table
@@ -84,7 +81,7 @@ def recover_under_lock() -> None:
 
 
 def take_back(file: ImportFile, user: Any, report: UndoReport, progress: Progress | None = None) -> None:
-    for made, size in ((False, 10), (True, 200)):
+    for made, size in ((False, 100), (True, 200)):
         ids = list(file.changes.filter(before__isnull=made).order_by("-pk").values_list("pk", flat=True))
         for batch in paced(ids, size):
             with write_lock():
@@ -110,55 +107,11 @@ def _take_back_records(changes: list[ImportChange], user: Any, report: UndoRepor
         elif change.before is None:
             removed.append(card.pk)
         else:
-            restored[card] = change.before
-    _restore_all(restored, user)
-    report.restored += len(restored)
-    bulk.delete_records(removed, user)
-    report.removed += len(removed)
-
-
-def _restore_all(befores: dict[Card, dict[str, Any]], user: Any) -> None:
-    """In one batch, but for those that must be moved, renumbered or taken out of review."""
-    records, edits = {record.pk: record for record in load_records(list(befores))}, []
-    for card, before in befores.items():
-        record, state = records[card.pk], _state_to_restore(card, before)
-        is_same = (card.level_id, record.identifier) == (before["level_id"], before["content"]["identifier"])
-        if card.review or not is_same:
-            _restore(card, before, user)
-        else:
-            values = {name: record._meta.get_field(name).to_python(value) for name, value in state.items()}
-            version = revising.with_state(record, values).with_content_json(before["content"])
-            edits.append(revising.Edit(record, revising.with_state(version, values)))
-    if edits:
-        revising.overwrite(edits)
-        kept = {str(version.pk): version.latest_revision_id or 0 for _record, version in edits}
-        revisions = Revision.page_revisions.filter(object_id__in=kept).values_list("pk", "object_id")
-        Revision.objects.filter(pk__in=[pk for pk, page in revisions if pk > kept[page]]).delete()
-        cards.refresh(version.pk for _record, version in edits)
-        log_in_bulk([version for _record, version in edits], "yishi.undo_import", user)
-
-
-def _state_to_restore(card: Card, before: dict[str, Any]) -> dict[str, Any]:
-    state = dict(before["state"])
-    if state["live"] and not card.live:  # Withdrawn since: undoing must not bring it out again.
-        state.update(live=False, live_revision_id=None, has_unpublished_changes=True)
-    return state
-
-
-def _restore(card: Card, before: dict[str, Any], user: Any) -> None:
-    state = _state_to_restore(card, before)
-    if card.level_id != before["level_id"] and before["level_id"] in tree().nodes:
-        move(load_records([card], parts=False)[0], before["level_id"])
-    Page.objects.filter(pk=card.pk).update(live=state["live"], first_published_at=state["first_published_at"])
-    record = load_records([card], parts=False)[0]
-    if (workflow := record.current_workflow_state) and record.latest_revision_id != state["latest_revision_id"]:
-        workflow.cancel(user)
-    record.with_content_json(before["content"]).save(clean=False)
-    Record.objects.filter(pk=card.pk).update(**state)
-    Revision.page_revisions.filter(object_id=str(card.pk), pk__gt=state["latest_revision_id"] or 0).delete()
-    Card.objects.filter(pk=card.pk).update(review="" if workflow else card.review)
-    cards.refresh([card.pk])
-    log(record, "yishi.undo_import", user=user)
+            restored[card.pk] = change.before
+    put_back, deleted = restore_records(restored, user, "yishi.undo_import"), delete_records(removed, user)
+    report.restored += len(put_back.changed)
+    report.removed += len(deleted.changed)
+    report.left += [stored[pk].identifier or stored[pk].record.title for pk in put_back.refused | deleted.refused]
 
 
 def _remove_additions(file: ImportFile) -> None:
@@ -224,7 +177,4 @@ def _return_empty_levels_to_draft(level_ids: list[int]) -> None:
     nodes = [node for pk in level_ids if (node := tree().nodes.get(pk)) and node.live]
     empty = [node.id for node in nodes if not Card.objects.filter(access.under(node), live=True).exists()]
     if empty:
-        Level.objects.filter(pk__in=empty).update(
-            awaits_first_record=True, live=False, first_published_at=None, last_published_at=None
-        )
-        note_level_change(empty)
+        return_to_awaiting(empty)

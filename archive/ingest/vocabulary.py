@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from archive.catalogue.tree import Node, Place, tree
 from archive.ingest.table import nearest
 from archive.models import Fonds
-from archive.tree import Node, Place, tree
 from codetables.book import CodeBook
 from codetables.models import FIXED_TABLES, Classification, Code, Scheme, Table
 from codetables.notation import meetings

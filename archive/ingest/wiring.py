@@ -1,6 +1,3 @@
-"""Registers the jobs that import and export spreadsheets."""
+"""Registers the jobs that import spreadsheets."""
 
-from importlib import import_module
-
-import_module("archive.ingest.admin.steps")
-import_module("archive.exchange.sheets.admin.jobs")
+from archive.ingest.admin import steps  # noqa: F401

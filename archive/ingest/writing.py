@@ -9,26 +9,24 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from wagtail.log_actions import log
-from wagtail.models import Page
 
-from archive import bulk, cards, identifiers, levels
-from archive.ingest import journal, revising
-from archive.ingest.comparing import cells_of
+from archive.catalogue import creating, identifiers, levels
+from archive.catalogue.loading import MODELS
+from archive.catalogue.name_links import link_names
+from archive.catalogue.outcome import Outcome
+from archive.catalogue.restoring import snapshots_of
+from archive.catalogue.revising import change_records
+from archive.catalogue.tree import Place, note_level_change, tree
+from archive.catalogue.versions import load_whole, rehang
+from archive.ingest import journal
 from archive.ingest.matching import book_of, generated_identifier, records_by_identifier
 from archive.ingest.options import Options
 from archive.ingest.planning import Plan
 from archive.ingest.row import Row
 from archive.ingest.vocabulary import Address
-from archive.loading import MODELS, load_records
-from archive.models import Card, Case, Fonds, ImportFile, Kind, Parts
-from archive.naming import link_names
-from archive.tree import Place, note_level_change, tree
+from archive.models import Case, Fonds, ImportFile, Kind, Parts, Record
 from authority.linking import Linker
-from codetables.book import codebook
 from codetables.models import Classification, Code, Scheme
-
-_IDENTIFIER_PARTS = frozenset({"kind", "volume", "number", "class_name_0", "interpellation", "reel"})
 
 
 class RowConflict(Exception):
@@ -40,6 +38,8 @@ class RowConflict(Exception):
 
 
 class Writer:
+    revises_unchanged_records = False
+
     def __init__(self, plan: Plan, file: ImportFile, options: Options) -> None:
         self.plan, self.file, self.options, self.vocabulary = plan, file, options, plan.vocabulary
         self.linker = Linker()
@@ -58,7 +58,7 @@ class Writer:
             if number := row.value("number"):
                 key = (book_of(row, self.vocabulary), row.kind)
                 self._last_numbers[key] = max(number, self._last_numbers.get(key, 0))
-        for step, planned, size in ((self._create, self.plan.creations, 1_000), (self._update, self.plan.updates, 10)):
+        for step, planned, size in ((self._create, self.plan.creations, 1_000), (self._update, self.plan.updates, 250)):
             for batch in journal.paced(planned, size):
                 with journal.journalled(self.file):
                     step(batch)
@@ -121,11 +121,13 @@ class Writer:
                 raise RowConflict(row, error.messages[0]) from None
         places, now, records = tree(), timezone.now(), []
         for kind, same_kind in groupby(rows, attrgetter("kind")):
-            records += bulk.new_records(MODELS[kind], (self._new_values(row, now) for row in same_kind))
+            records += creating.new_records(MODELS[kind], (self._new_values(row, now) for row in same_kind))
         for record, row in zip(records, rows, strict=True):
             record.level_id = self._levels[row.address]
             record.loaded_parts = self._parts(row, Parts(), places.place(record.level_id))
-        bulk.create_records(records, user=self.options.user, action="yishi.import", data={"import": self.file.run_id})
+        creating.create_records(
+            records, user=self.options.user, action="yishi.import", data={"import": self.file.run_id}
+        )
         journal.note_created(self.file, records)
 
     def _new_values(self, row: Row, now: datetime) -> dict[str, Any]:
@@ -152,100 +154,49 @@ class Writer:
                 row.supplied = row.identifier != generated_identifier(row, self.vocabulary, from_class=True)
 
     def _update(self, rows: list[Row]) -> None:
-        ids, levels = [row.record_id or 0 for row in rows], tree()
-        records, before = revising.load_whole(ids), {}
-        in_review = set(Card.objects.filter(pk__in=ids).exclude(review="").values_list("pk", flat=True))
-        plain, untouched = [], []
-        for row in rows:
-            if (record := records.get(row.record_id or 0)) is None:
-                raise RowConflict(row, _("The record was deleted while the file was being imported."))
-            level_id = levels.place_of(record).level.id
-            before[record.pk], moved = journal.state_of(record, level_id), level_id != self._levels[row.address]
-            if not (row.changes_content or moved or record.latest_revision_id) and record.identifier:
-                untouched.append(record.pk)
-            elif moved or record.pk in in_review or not self._is_plain(row, record):
-                try:
-                    self._change(row, load_records([record.pk], parts=False)[0], moved=moved)
-                except ValidationError as error:
-                    raise RowConflict(row, " ".join(error.messages)) from None
-            else:
-                plain.append(row)
-        if untouched:
-            bulk.publish_untouched(untouched, self.options.user)
-        if plain:
-            self._revise(plain, records)
+        by_id = {row.record_id or 0: row for row in rows}
+        records = load_whole(list(by_id))
+        for pk in by_id.keys() - records.keys():
+            raise RowConflict(by_id[pk], _("The record was deleted while the file was being imported."))
+        before = snapshots_of(list(records.values()))
+        for pk, error in self._change(by_id, records).refused.items():
+            raise RowConflict(by_id[pk], " ".join(error.messages))
         journal.note_changed(self.file, before)
 
-    def _is_plain(self, row: Row, record: Any) -> bool:
-        """Whether the change needs none of what Wagtail's own saving does."""
-        if record.live:
-            return not record.has_unpublished_changes
-        is_fixed = record.first_published_at or record.identifier_supplied
-        keeps_identifier = record.identifier and (is_fixed or _IDENTIFIER_PARTS.isdisjoint(row.values))
-        return bool(keeps_identifier) and not (self.options.publish and record.latest_revision_id)
+    def _change(self, rows: dict[int, Row], records: dict[int, Record]) -> Outcome:
+        places = tree()
 
-    def _revise(self, rows: list[Row], records: dict[int, Any]) -> None:
-        ids, levels, book, edits = [row.record_id or 0 for row in rows], tree(), codebook(), []
-        versions = revising.load_whole(ids)
-        for row, pk in zip(rows, ids, strict=True):
-            version, place = versions[pk], levels.place_of(versions[pk])
-            for name, value in self._attributes(row).items():
-                setattr(version, name, value)
-            if (parts := self._parts(row, version.parts, place)) != version.parts:
-                version.set_parts(parts)
-                version.loaded_parts = parts
-            version.derive(place, book)
-            edits.append(revising.Edit(records[pk], version))
-        revising.revise(edits, publish=self.options.publish, user=self.options.user, data={"import": self.file.run_id})
-        cards.refresh(ids)
+        def change(version: Record) -> None:
+            row = rows[version.pk]
+            if (level_id := self._levels[row.address]) != places.place_of(records[version.pk]).level.id:
+                rehang(version, level_id)
+            if not self._is_plain(row, version):
+                self._apply(row, version, places.place_of(version))
 
-    def _change(self, row: Row, record: Any, *, moved: bool) -> None:
-        publish = self.options.publish
-        record.ensure_revision()
-        if moved:
-            move(record, self._levels[row.address])
-            record = load_records([record.pk], parts=False)[0]
-        has_draft = record.has_unpublished_changes
-        draft = self._applied(row, record.latest_revision.as_object() if has_draft else record)
-        if publish and record.live and has_draft:
-            # Someone's pending edit gets the same change, and stays pending.
-            live = self._applied(row, record)
-            self._save(live, publish=True)
-            place, book = tree().place_of(record), codebook()
-            if cells_of(draft, place, book) != cells_of(live, place, book) or _files(draft) != _files(live):
-                self._save(draft, publish=False)
-        else:
-            withdrawn = not record.live and record.first_published_at
-            named = row.kind != Kind.FILE or draft.identifier
-            self._save(draft, publish=bool(publish and named and not withdrawn))
+        return change_records(
+            records.values(),
+            change,
+            user=self.options.user,
+            publish=lambda record: self._publishes(rows[record.pk], record),
+            action="yishi.import",
+            data={"import": self.file.run_id},
+            even_if_same=self.revises_unchanged_records,
+        )
 
-    def _applied(self, row: Row, version: Any) -> Any:
-        parts = self._parts(row, version.parts, tree().place_of(version))
+    def _is_plain(self, row: Row, record: Record) -> bool:
+        """Whether the row only moves or publishes the record."""
+        return not row.changes_content
+
+    def _apply(self, row: Row, version: Record, place: Place) -> None:
+        version.loaded_parts = self._parts(row, version.parts, place)
         for name, value in self._attributes(row).items():
             setattr(version, name, value)
-        version.set_parts(parts)
-        return version
 
-    def _save(self, version: Any, *, publish: bool) -> None:
-        user = self.options.user
-        version._set_core_field_defaults()
-        if not version.live:
-            version.save(clean=False)
-        revision = version.save_revision(user, clean=False)
-        data = {"import": self.file.run_id}
-        log(version, "yishi.import", user=user, revision=revision, content_changed=True, data=data)
-        if publish:
-            revision.publish(user, skip_permission_checks=True)
+    def _publishes(self, row: Row, record: Record) -> bool:
+        return self.options.publish and may_come_out(record)
 
 
-def move(record: Any, level_id: int) -> None:
-    """Treebeard's own move, since the importer has checked permissions and Wagtail's action may be switched off."""
-    level = Page.objects.get(pk=level_id)
-    super(Page, Page.objects.get(pk=record.pk)).move(level, "last-child")
-    Page.objects.filter(pk=record.pk).update(url_path=f"{level.url_path}{record.slug}/")
-    load_records([record.pk], parts=False)[0].save(clean=False)
-    cards.refresh([record.pk])
-
-
-def _files(version: Any) -> list[tuple[int, str]]:
-    return [(item.file_id, item.title) for item in version.attachments.all()]
+def may_come_out(record: Record) -> bool:
+    """An import never brings back what was withdrawn."""
+    is_named = record.kind != Kind.FILE or bool(record.identifier)
+    return record.live or (is_named and not record.first_published_at)

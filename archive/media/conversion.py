@@ -14,12 +14,12 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from archive import jobs
+from archive.catalogue.bulk_sql import batched
 from archive.media import ffmpeg, images, store
 from archive.media.formats import MediaError
 from archive.media.holdings import videos_of
 from archive.models import Job, Scan, StoredFile, Video
 from archive.models.files import Derivation
-from archive.sql import batched
 from codetables.locks import named_lock
 
 T = TypeVar("T")

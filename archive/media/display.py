@@ -5,16 +5,17 @@ from typing import Any, NamedTuple
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from archive.browse.links import address, permanent_url
-from archive.browse.visit import Visit
-from archive.media import formats, gate, holdings, images
+from archive.access import gate
+from archive.access.gate import Allowance, Protection
+from archive.access.visit import Visit
+from archive.catalogue.addresses import address, permanent_url
+from archive.catalogue.tree import Place
+from archive.media import formats, holdings, images
 from archive.media.chapters import chapters_of
-from archive.media.gate import Allowance, Protection
 from archive.media.manifest import manifest_url
 from archive.media.report import lacking, tape_problems
 from archive.models import Card, Tape
 from archive.models.files import Derivation
-from archive.tree import Place
 from codetables.notation.timecodes import format_timecode
 
 NEIGHBOURS = 3

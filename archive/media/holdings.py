@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from archive.lookups import rows
+from archive.access.gate import Protection, page_protection
+from archive.access.page_rules import PageRule, page_rules
+from archive.catalogue.raw_queries import rows
+from archive.catalogue.spans import Span, spans_of
+from archive.catalogue.tree import Place, Tree
 from archive.media import formats
-from archive.media.gate import Protection, page_protection
-from archive.media.rules import PageRule, page_rules
-from archive.media.spans import Span, spans_of
 from archive.models import FileItem, Scan, StoredFile, Tape, Video
 from archive.models.files import Derivation
-from archive.tree import Place, Tree
 
 # Official papers in Taiwan were set in vertical lines until the end of 2004.
 FIRST_HORIZONTAL_YEAR = 2005

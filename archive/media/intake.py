@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.spans import Book
 from archive.media import conversion, ffmpeg, formats, images, store
 from archive.media.formats import MediaError
 from archive.media.matching import Matcher, PageTarget, TapeTarget, Unmatched
 from archive.media.report import ADDED, ERROR, REFUSED, REPLACED, UNCHANGED, UNMATCHED, WARNING, Problem, Report
-from archive.media.spans import Book
 from archive.models import Scan, StoredFile, Tape, Video
 from archive.models.files import Derivation
-from archive.sql import batched
 from codetables.locks import write_lock
 
 _CLUTTER = {"thumbs.db", "desktop.ini", "__macosx"}

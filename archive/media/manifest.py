@@ -9,11 +9,12 @@ from django.urls import reverse
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from archive.browse.links import record_url
-from archive.browse.visit import Visit
-from archive.media import formats, gate, holdings, images
+from archive.access import gate
+from archive.access.gate import Allowance
+from archive.access.visit import Visit
+from archive.catalogue.addresses import record_url
+from archive.media import formats, holdings, images
 from archive.media.chapters import chapters_of
-from archive.media.gate import Allowance
 from archive.media.image_requests import MAX_AREA, TILE_SIDE, largest
 from archive.media.rendering import size_allowed
 from archive.models import Card, Kind, Scan, Tape

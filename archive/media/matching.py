@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from archive.identifiers import TAPE_FONDS, find_card
+from archive.catalogue.identifiers import TAPE_FONDS, find_card
+from archive.catalogue.spans import CASE_KINDS, OLDER, Book, read_book
+from archive.catalogue.tree import tree
 from archive.media import formats
-from archive.media.spans import CASE_KINDS, OLDER, Book, read_book
 from archive.models import Card, Case, Kind, PageSpan
-from archive.tree import tree
 
 KIND_FOLDERS = {"公報": Kind.GAZETTE.value, "議事錄": Kind.PROCEEDINGS.value}
 _FORMAT_FOLDERS = {"tif", "tiff", "jpg", "jpeg"}

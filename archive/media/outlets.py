@@ -4,11 +4,11 @@ from typing import Any
 
 from django.urls import reverse
 
-from archive.media.gate import record_protection
+from archive.access.gate import record_protection
+from archive.catalogue.spans import may_have_pages
+from archive.catalogue.tree import tree
 from archive.media.holdings import leaves_of, playable, videos_of
-from archive.media.spans import may_have_pages
 from archive.models import Card, Tape
-from archive.tree import tree
 
 
 def open_thumbnail_url(record: Any) -> str | None:

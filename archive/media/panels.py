@@ -4,6 +4,9 @@ from django import forms
 from django.urls import reverse
 from wagtail.admin.panels import Panel
 
+from archive.media.holdings import playable, videos_of
+from archive.media.report import tape_problems
+from archive.models.files import Derivation
 from codetables.notation.timecodes import format_timecode
 
 
@@ -15,11 +18,6 @@ class TapePlayerPanel(Panel):
         media = forms.Media(css={"all": ["media/admin.css"]}, js=["media/tape_desk.js"])
 
         def get_context_data(self, parent_context: Any = None) -> dict[str, Any]:
-            # The Tape model may import this module for its panels.
-            from archive.media.holdings import playable, videos_of
-            from archive.media.report import tape_problems
-            from archive.models.files import Derivation
-
             videos = videos_of(self.instance.pk) if self.instance.pk else []
             video = playable(videos)
             may_upload = self.instance.pk and self.request.user.has_perm("archive.add_scan")

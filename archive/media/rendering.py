@@ -14,9 +14,9 @@ from io import BytesIO
 from pathlib import Path
 from typing import IO, Any
 
+from archive.access.gate import Allowance
 from archive.media import cutting, images, store
 from archive.media.formats import MediaError
-from archive.media.gate import Allowance
 from archive.media.image_requests import ImageRequest
 from archive.models import Scan
 

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from archive.loading import load_records
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.loading import load_records
+from archive.catalogue.spans import Book, Span
+from archive.catalogue.tree import tree
 from archive.media import formats
 from archive.media.holdings import missing_pages, page_ranges, playable, scans_of, videos_of
-from archive.media.spans import Book, Span
 from archive.models import Card, Kind, PageSpan, Scan, Tape, Video
 from archive.models.files import Derivation
-from archive.sql import batched
-from archive.tree import tree
 from codetables.notation.timecodes import format_timecode
 
 ERROR, WARNING = "error", "warning"

@@ -16,9 +16,9 @@ from django.utils.http import content_disposition_header
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
-from archive.browse.visit import Visit
+from archive.access.gate import Allowance, Refused
+from archive.access.visit import Visit
 from archive.media import store
-from archive.media.gate import Allowance, Refused
 
 View = Callable[..., HttpResponseBase]
 # Even an open file may be closed a moment from now, so a browser must ask again each time.

@@ -7,7 +7,8 @@ from django.core.files.storage import default_storage
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from archive.media import conversion, spans, store
+from archive.catalogue import spans
+from archive.media import conversion, store
 from archive.models import Scan, StoredFile, Video
 
 

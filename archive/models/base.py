@@ -26,7 +26,13 @@ class CataloguePage(Page):
     # Inherited from Wagtail, which ships no types.
     title: str
     draft_title: str
+    slug: str
+    path: str
+    url_path: str
+    live: bool
+    has_unpublished_changes: bool
     first_published_at: datetime | None
+    latest_revision_created_at: datetime | None
     latest_revision_id: int | None
     live_revision_id: int | None
 
@@ -44,6 +50,10 @@ class CataloguePage(Page):
 
     def clean(self) -> None:
         super().clean()
+        self.check_values()
+
+    def check_values(self) -> None:
+        """The part of `clean` that needs no query."""
         if self.opens_on and self.closes_on and self.closes_on < self.opens_on:
             raise ValidationError({"closes_on": _("The closing date is before the opening date.")})
 
@@ -80,24 +90,13 @@ class CataloguePage(Page):
 
     def ensure_revision(self) -> None:
         """A page written in bulk has no revision; it gets one of its stored state before anything changes it."""
+        from archive.catalogue.revisions import ensure_revisions
+
         if self.pk is None or self.latest_revision_id or self._made_here:
             return
         with write_lock():
             stored = Page.objects.get(pk=self.pk).specific
-            if not stored.latest_revision_id:
-                revision = Revision.objects.create(
-                    content_object=stored,
-                    base_content_type=stored.get_base_content_type(),
-                    user_id=stored.owner_id,
-                    created_at=stored.latest_revision_created_at,
-                    content=stored.serializable_data(),
-                    object_str=str(stored),
-                )
-                stored.latest_revision_id = revision.pk
-                stored.live_revision_id = revision.pk if stored.live else None
-                Page.objects.filter(pk=self.pk).update(
-                    latest_revision_id=revision.pk, live_revision_id=stored.live_revision_id
-                )
+            ensure_revisions([stored])
         self.latest_revision_id = stored.latest_revision_id
         if self.live and not self.live_revision_id:
             self.live_revision_id = stored.live_revision_id
@@ -115,4 +114,4 @@ class CataloguePage(Page):
         return import_string("archive.browse.views.preview_page")(request, self)
 
     def permissions_for_user(self, user: Any) -> Any:
-        return import_string("archive.editing.permissions.CataloguePermissionTester")(user, self)
+        return import_string("archive.access.permissions.CataloguePermissionTester")(user, self)

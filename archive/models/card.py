@@ -15,7 +15,7 @@ class Review(models.TextChoices):
 
 
 class Card(models.Model):
-    """The narrow copy of a record that lists, facets, search and harvests read; archive.cards writes it.
+    """The narrow copy of a record that lists, facets, search and harvests read; archive.catalogue.cards writes it.
 
     Every record has one, drafts too, so the public's queries must start from archive.access.
     Dates are `YYYYMMDD` numbers, and an id of 0 means none.

@@ -15,7 +15,7 @@ from codetables.notation.dates import PartialDate, parse_date
 from codetables.notation.errors import NotationError
 
 if TYPE_CHECKING:
-    from archive.tree import Place
+    from archive.catalogue.tree import Place
 
 MAX_CASE_NUMBER = 9_999_999
 MAX_PAGE = 99_999
@@ -115,8 +115,8 @@ class Case(Record):
         self.book = place.book(self.volume)
         super().derive(place, book)
 
-    def clean(self) -> None:
-        super().clean()
+    def check_values(self) -> None:
+        super().check_values()
         raise_if_any(order_problems(self.date_start, self.date_end, self.first_page, self.last_page))
 
 

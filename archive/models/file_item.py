@@ -12,7 +12,7 @@ from codetables.models import Table
 from codetables.notation.dates import PartialDate
 
 if TYPE_CHECKING:
-    from archive.tree import Place
+    from archive.catalogue.tree import Place
 
 
 class FileItem(Record):

@@ -4,6 +4,8 @@ from django.utils.translation import gettext_lazy as _
 from modelcluster.fields import ParentalKey
 from wagtail.models import Orderable
 
+TIFF = "image/tiff"
+
 
 class StoredFile(models.Model):
     """A master, kept untouched in the default storage under `path`."""
@@ -48,7 +50,7 @@ class Derived(models.Model):
 class Scan(Derived):
     """One page, stored once. It belongs to a book or a file item, not to the cases that cover it."""
 
-    # These three are an archive.media.spans.Book.
+    # These three are an archive.catalogue.spans.Book.
     fonds = models.CharField(max_length=20, default="")
     book = models.CharField(max_length=100)
     kind = models.CharField(max_length=12)
@@ -64,7 +66,7 @@ class Scan(Derived):
 
 
 class PageSpan(models.Model):
-    """The pages of a book that a case lies on, as its stored version says; archive.media.spans writes it."""
+    """The pages of a book that a case lies on, as its stored version says; archive.catalogue.spans writes it."""
 
     card = models.ForeignKey("archive.Card", models.DO_NOTHING, "+", db_constraint=False)
     fonds = models.CharField(max_length=20)

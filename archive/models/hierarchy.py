@@ -42,7 +42,7 @@ class Level(CataloguePage):
         super()._set_core_field_defaults()
 
     def save(self, *args: Any, **kwargs: Any) -> Any:
-        from archive.tree import note_level_change
+        from archive.catalogue.tree import note_level_change
 
         if kwargs.get("update_fields") is not None or type(self) is Level:
             with write_lock():

@@ -18,14 +18,13 @@ from archive.models.base import CataloguePage
 from archive.models.choices import Restriction, Secrecy
 from archive.models.columns import PartialDateField, code_column, line_column
 from archive.models.parts import Name, Parts, Related
-from authority.models import Entry
 from codetables.book import CodeBook, codebook
 from codetables.locks import write_lock
-from codetables.models import Classification, Code, Table
+from codetables.models import Classification, Table
 from codetables.notation.dates import PartialDate
 
 if TYPE_CHECKING:
-    from archive.tree import Place
+    from archive.catalogue.tree import Place
 
 MAX_IDENTIFIER = 100
 MAX_SUMMARY = 65_535
@@ -126,7 +125,7 @@ class Record(CataloguePage):
 
     def set_parts(self, parts: Parts) -> None:
         """Replaces names, tags and relations in memory; saving the record or a revision stores them."""
-        from archive.bulk import tag_ids
+        from archive.catalogue.versions import tag_ids
         from archive.models import NameUse, Relation
 
         self.loaded_parts = None
@@ -144,7 +143,7 @@ class Record(CataloguePage):
             self.slug = f"draft-{uuid.uuid4().hex}"
 
     def _set_core_field_defaults(self) -> None:
-        from archive.tree import tree
+        from archive.catalogue.tree import tree
 
         if type(self) is not Record and (self.path or self.level_id):
             self.derive(tree().place_of(self), codebook())
@@ -153,11 +152,11 @@ class Record(CataloguePage):
         super()._set_core_field_defaults()
 
     def validate_unique(self, exclude: Any = None) -> None:
-        # archive.identifiers checks this one, and names the other record.
+        # archive.catalogue.identifiers checks this one, and names the other record.
         super().validate_unique({*(exclude or ()), "identifier"})
 
     def save(self, *args: Any, **kwargs: Any) -> Any:
-        from archive import cards, identifiers
+        from archive.catalogue import cards, identifiers
 
         with write_lock():
             whole = kwargs.get("update_fields") is None
@@ -191,33 +190,11 @@ class Record(CataloguePage):
 
     @classmethod
     def from_serializable_data(cls, data: dict[str, Any], check_fks: bool = True, strict_fks: bool = False) -> Any:
-        """An old revision still opens after a code, class, entry, tag or file that only it used was deleted."""
-        record = super().from_serializable_data(data, check_fks=False)
-        book = codebook()
-        known: dict[Any, dict[int, Any]] = {Code: book.codes, Classification: book.classes}
-        for column in cls._meta.concrete_fields:
-            if column.related_model in known and getattr(record, column.attname) not in known[column.related_model]:
-                setattr(record, column.attname, None)
-            elif column.name.endswith("_ids"):
-                setattr(record, column.name, [pk for pk in getattr(record, column.name) if pk in book.codes])
-        record.tagged_items = _still_pointing(record.tagged_items.all(), "tag")
-        record.attachments = _still_pointing(record.attachments.all(), "file")
-        uses = list(record.name_uses.all())
-        linked = {entry_id for use in uses for entry_id in (use.entry_id, use.agency_id) if entry_id}
-        gone = linked - set(Entry.objects.filter(pk__in=linked).values_list("pk", flat=True))
-        for use in uses:
-            use.entry_id = None if use.entry_id in gone else use.entry_id
-            use.agency_id = None if use.agency_id in gone else use.agency_id
+        from archive.catalogue.versions import without_dangling
+
+        record = super().from_serializable_data(without_dangling([(cls, data)])[0], check_fks=False)
         record.live_revision_id = Page.objects.filter(pk=data["pk"]).values_list("live_revision_id", flat=True).first()
         return record
-
-
-def _still_pointing(rows: Any, relation: str) -> list[Any]:
-    """The child rows whose target still exists."""
-    targets = [getattr(row, f"{relation}_id") for row in rows]
-    model = rows.model._meta.get_field(relation).related_model
-    existing = set(model.objects.filter(pk__in=targets).values_list("pk", flat=True))
-    return [row for row, target in zip(rows, targets, strict=True) if target in existing]
 
 
 def slug_for(identifier: str) -> str:

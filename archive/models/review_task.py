@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext_lazy as _
 from wagtail.models import Page, Task, TaskState
 
@@ -31,9 +32,9 @@ class ReviewTask(Task):
         return [("approve", _("Approve"), False), ("reject", _("Return with a comment"), True)]
 
     def get_form_for_action(self, action: str) -> Any:
-        from archive.editing.review.forms import ReturnForm
-
-        return ReturnForm if action == "reject" else super().get_form_for_action(action)
+        if action == "reject":
+            return import_string("archive.editing.review.forms.ReturnForm")
+        return super().get_form_for_action(action)
 
     def get_task_states_user_can_moderate(self, user: Any, **kwargs: Any) -> QuerySet[TaskState]:
         # Wagtail's panel and report would load every one; ours read the cards, a page at a time.

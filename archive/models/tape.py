@@ -20,7 +20,7 @@ from codetables.notation.dates import PartialDate, parse_date
 from codetables.notation.errors import NotationError
 
 if TYPE_CHECKING:
-    from archive.tree import Place
+    from archive.catalogue.tree import Place
 
 
 class Tape(Record):
@@ -83,8 +83,8 @@ class Tape(Record):
 
     def count_segment_members(self) -> None:
         """A segment's members count as the tape's 議員."""
-        from archive.naming import link_names
-        from archive.tree import tree
+        from archive.catalogue.name_links import link_names
+        from archive.catalogue.tree import tree
 
         parts = self.parts
         members = parts.written(Role.MEMBER)

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 from django.db.models import Count, QuerySet
 
-from archive.loading import load_records
+from archive.catalogue import name_uses
+from archive.catalogue.loading import load_records
+from archive.catalogue.tree import Node, Tree
 from archive.models import Card, Kind, NameUse, RecordTag, Role, Segment
-from archive.names import uses
-from archive.tree import Node, Tree
 from authority.resolving import Merges
 
 SIGNERS = (Role.MEMBER, Role.COSIGNER)
@@ -32,7 +32,7 @@ class Activity:
     visible: QuerySet[Card]
 
     def cards(self, role: str = "") -> QuerySet[Card]:
-        return uses.cards_naming(self.visible, self.family, [role] if role else ())
+        return name_uses.cards_naming(self.visible, self.family, [role] if role else ())
 
     @cached_property
     def _groups(self) -> list[dict[str, Any]]:
@@ -63,7 +63,7 @@ class Activity:
 
     def spellings(self) -> list[tuple[str, int]]:
         """The name as records write it, commonest first."""
-        own = uses.uses_on(self.visible).filter(entry_id__in=self.family).values_list("written")
+        own = name_uses.uses_on(self.visible).filter(entry_id__in=self.family).values_list("written")
         return list(own.annotate(count=Count("record_id", distinct=True)).order_by("-count", "written"))
 
     def tags(self) -> list[tuple[str, int]]:
@@ -72,9 +72,9 @@ class Activity:
 
     def cosigners(self, known: Merges) -> list[tuple[int, int]]:
         """Survivors, with the number of cases signed together."""
-        signed = uses.cards_naming(self.visible, self.family, SIGNERS).exclude(kind=Kind.TAPE)
+        signed = name_uses.cards_naming(self.visible, self.family, SIGNERS).exclude(kind=Kind.TAPE)
         others = NameUse.objects.filter(record_id__in=signed.values("pk"), role__in=SIGNERS).order_by()
-        counts = uses.count_by_survivor(others.exclude(entry_id__in=self.family), known)
+        counts = name_uses.count_by_survivor(others.exclude(entry_id__in=self.family), known)
         return sorted(counts.items(), key=lambda item: (-item[1], item[0]))[:MOST_LISTED]
 
     def speeches(self, tapes: list[Card]) -> dict[int, list[Speech]]:
@@ -87,4 +87,4 @@ class Activity:
         return found
 
     def _uses(self) -> QuerySet[NameUse]:
-        return uses.uses_on(self.visible).filter(uses.naming(self.family))
+        return name_uses.uses_on(self.visible).filter(name_uses.naming(self.family))

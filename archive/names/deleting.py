@@ -6,8 +6,8 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 from wagtail.models import Revision
 
+from archive.catalogue.name_uses import naming
 from archive.models import Card, NameUse
-from archive.names.uses import naming
 from authority.models import Entry, Merge
 
 

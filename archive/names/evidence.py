@@ -5,12 +5,12 @@ from difflib import SequenceMatcher
 from functools import cached_property
 from typing import NamedTuple
 
+from archive.access.visit import Visit
 from archive.browse.rows import Row, rows_of
-from archive.browse.visit import Visit
+from archive.catalogue.tree import Node
 from archive.models import Role
 from archive.names.activity import Activity
 from archive.names.places import councils, term_in_words
-from archive.tree import Node
 from authority.profiles import Profile, load_profiles
 
 SAMPLES, MOST_SPELLINGS = 2, 6

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from archive import access
-from archive.levels import PROVINCIAL_FONDS
-from archive.tree import Node, Tree
+from archive.catalogue.levels import PROVINCIAL_FONDS
+from archive.catalogue.tree import Node, Tree
 from codetables.notation.meetings import term_name
 
 

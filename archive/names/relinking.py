@@ -4,18 +4,18 @@ The name as written never changes. The link changes in every revision too, or pu
 restoring an old draft or undoing an import would bring the old one back.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
-from django.contrib.contenttypes.models import ContentType
 from django.utils.translation import gettext as _
 from wagtail.log_actions import log
-from wagtail.models import Page, Revision
+from wagtail.models import Page
 
-from archive import cards
-from archive.history import log_in_bulk
+from archive.catalogue import cards
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.change_log import log_in_bulk
+from archive.catalogue.revisions import relink_revisions
 from archive.models import ImportChange, NameUse
-from archive.sql import batched
 from authority.linking import Link
 from authority.merging import AuthorityError, declare_distinct, get_entry
 from authority.models import Entry
@@ -81,10 +81,13 @@ def _relink(record_ids: list[int], rule: Rule, user: Any, data: dict[str, Any], 
     for done, ids in enumerate(batched(record_ids, BATCH)):
         with write_lock():
             changed = _relink_rows(ids, rule)
-            _relink_revisions(ids, rule)
+            relink_revisions(ids, rule)
             _relink_undo_journal(ids, rule)
             log_in_bulk(
-                Page.objects.filter(pk__in=changed).only("title", "content_type_id"), "yishi.relink", user, data
+                Page.objects.filter(pk__in=changed).only("title", "draft_title", "content_type_id"),
+                "yishi.relink",
+                user,
+                data,
             )
             cards.refresh(changed)
         count += len(changed)
@@ -103,17 +106,6 @@ def _relink_rows(record_ids: list[int], rule: Rule) -> set[int]:
     for items, use_ids in updates.items():
         NameUse.objects.filter(pk__in=use_ids).update(**dict(items))
     return changed
-
-
-def _relink_revisions(record_ids: Iterable[int], rule: Rule) -> None:
-    page_type = ContentType.objects.get_for_model(Page)
-    revisions = Revision.objects.filter(base_content_type=page_type, object_id__in=[str(pk) for pk in record_ids])
-    # Read without the rest first, since a revision can hold a million characters of 全文.
-    for pk, uses in list(revisions.order_by().values_list("pk", "content__name_uses")):
-        if any(rule(use) for use in uses or ()):
-            content = Revision.objects.values_list("content", flat=True).get(pk=pk)
-            content["name_uses"] = [use | rule(use) for use in content["name_uses"]]
-            Revision.objects.filter(pk=pk).update(content=content)
 
 
 def _relink_undo_journal(record_ids: list[int], rule: Rule) -> None:

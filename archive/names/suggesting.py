@@ -9,9 +9,9 @@ from typing import Any
 
 from django.db.models import Count, Max
 
+from archive.catalogue.bulk_sql import insert_rows
+from archive.catalogue.tree import tree
 from archive.models import Card, Kind, NameUse, Role
-from archive.sql import insert_rows
-from archive.tree import tree
 from authority.merging import distinct_pairs
 from authority.models import Entry, EntryKind, Suggestion, SuggestionRun, TermServed, Variant
 from authority.models.entry import ENTRIES_STAMP

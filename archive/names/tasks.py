@@ -7,10 +7,10 @@ from django.utils.translation import gettext as _
 
 from archive import jobs
 from archive.access import Viewer
+from archive.catalogue.tree import tree
 from archive.names import relinking, unlinked
 from archive.names.relinking import Progress
 from archive.names.suggesting import suggest_merges
-from archive.tree import tree
 from authority.linking import Link
 from authority.merging import AuthorityError
 

@@ -5,11 +5,11 @@ from typing import Any
 
 from django.db.models import Count, Min, QuerySet
 
+from archive.catalogue.name_links import setting_of, usual_kind
+from archive.catalogue.name_uses import uses_on
+from archive.catalogue.tree import Node, Tree
 from archive.models import Card, NameUse
 from archive.names.relinking import Progress, link_written
-from archive.names.uses import uses_on
-from archive.naming import setting_of, usual_kind
-from archive.tree import Node, Tree
 from authority.linking import Linker, Setting
 from authority.models import DismissedName, Entry, EntryKind, TermServed
 from authority.reading import Reading, read_name

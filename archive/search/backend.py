@@ -16,8 +16,8 @@ from wagtail.search import query as wagtail_query
 from wagtail.search.backends.base import BaseSearchResults
 from wagtail.search.backends.database.fallback import DatabaseSearchBackend
 
-from archive.browse.visit import Visit
-from archive.identifiers import find_card
+from archive.access.visit import Visit
+from archive.catalogue.identifiers import find_card
 from archive.models import Card, Level, Record
 from archive.search.criteria import Criteria
 from archive.search.highlighting import Highlighter

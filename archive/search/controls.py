@@ -8,9 +8,9 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from archive.access import level_is_public
-from archive.browse.links import address
+from archive.access.public_names import public_entries
+from archive.catalogue.addresses import address
 from archive.models import Kind
-from archive.names.public import public_entries
 from archive.search.counting import count_column
 from archive.search.criteria import FILTER_LABELS, LEVEL_CODES, SORTS, TEXT_PARAMETERS, values_of
 from archive.search.facets import Facet, rolled_up

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 from taggit.models import Tag
 from wagtail.models import Revision
 
+from archive.catalogue.tree import Place, tree
 from archive.fields import FIELDS, Field, Shape, shape_of
 from archive.models import Card, Kind, OldIdentifier, Role
 from archive.search.zones import Zone, searchable, zone_of
-from archive.tree import Place, tree
 from codetables.book import CodeBook, codebook
 from codetables.notation.timecodes import format_timecode
 

@@ -7,11 +7,11 @@ from django.utils.translation import gettext_lazy as _
 from taggit.models import Tag
 
 from archive.access import level_is_public
+from archive.catalogue.tree import Node
 from archive.models import Kind
 from archive.search.counting import Tally, count_hits
 from archive.search.documents import KINDS
 from archive.search.finder import Finder
-from archive.tree import Node
 from authority.models import Entry
 from codetables.book import CodeBook
 from codetables.models import Scheme

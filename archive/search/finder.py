@@ -9,8 +9,9 @@ import numpy as np
 from django.db.models import Q
 from taggit.models import Tag
 
-from archive.browse.visit import Visit
-from archive.names.public import public_families
+from archive.access.public_names import public_families
+from archive.access.visit import Visit
+from archive.catalogue.tree import Node
 from archive.search import spellings
 from archive.search.criteria import TEXT_PARAMETERS, Criteria
 from archive.search.documents import KINDS
@@ -18,7 +19,6 @@ from archive.search.matching import weigh
 from archive.search.query import Pattern, Query, Term
 from archive.search.snapshot import Snapshot
 from archive.search.zones import OTHER_SPELLING_WEIGHT, Zone
-from archive.tree import Node
 from codetables.models import Table
 
 

@@ -9,12 +9,12 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
 from archive.access import Viewer
-from archive.browse.links import permanent_url
+from archive.access.relations import RelatedRecord, related_records
 from archive.browse.people import distinct
 from archive.browse.rows import LONGEST_TITLE, Row, rows_of
+from archive.catalogue.addresses import permanent_url
 from archive.fields import Field, Shape, codecs, field_named, shape_of
 from archive.models import Card, Kind, Name, Role, Segment
-from archive.relations import RelatedRecord, related_records
 from archive.search.documents import SEARCHED_FIELDS
 from archive.search.finder import Finder
 from archive.search.highlighting import Highlighter

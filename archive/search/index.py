@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from django.db.models import Max
 
-from archive.cards import Change
-from archive.loading import load_records
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.cards import Change
+from archive.catalogue.loading import load_records
 from archive.models import Card, IndexBlock
 from archive.search import storage
 from archive.search.batches import Batch
 from archive.search.documents import Document, card_columns, make_documents
-from archive.sql import batched
 from codetables.locks import named_lock, write_lock
 from codetables.stamps import touch
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from archive.catalogue.bulk_sql import batched
 from archive.search import storage
 from archive.search.batches import PLACE
 from archive.search.query import Pattern
 from archive.search.snapshot import Block, Snapshot
 from archive.search.zones import USUAL_WEIGHT, WEIGHTS, ZONE_BITS, Zone
-from archive.sql import batched
 
 # Bounds the memory that a very common character takes.
 _BYTES_AT_ONCE = 2_000_000

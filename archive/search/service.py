@@ -4,7 +4,7 @@ from django.db.models import Q, QuerySet
 from django.http import QueryDict
 
 from archive import access
-from archive.browse.visit import Visit
+from archive.access.visit import Visit
 from archive.models import Card, IndexBlock
 from archive.search.criteria import Criteria, read_criteria
 from archive.search.finder import Audience, Finder

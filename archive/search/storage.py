@@ -12,9 +12,9 @@ import numpy as np
 from django.db import connection
 from django.db.models.expressions import RawSQL
 
+from archive.catalogue.bulk_sql import insert_rows
 from archive.models import IndexArray, IndexBlock
 from archive.search.batches import ENTRY, ROW, TAG, Batch, text_from_postings
-from archive.sql import insert_rows
 from codetables.notation.folding import FOLDING_VERSION
 
 # Raise the number when documents change what they hold; setup then rebuilds the index.

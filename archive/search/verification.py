@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from archive.catalogue.bulk_sql import batched
 from archive.models import Card, IndexBlock
 from archive.search import storage
 from archive.search.batches import GAP, Batch
 from archive.search.documents import make_documents
 from archive.search.index import with_records
-from archive.sql import batched
 from codetables.locks import write_lock
 
 _ADVICE = "Run `yishi rebuild_search_index`."

@@ -9,12 +9,14 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from archive import access, identifiers
-from archive.browse.links import permanent_url
-from archive.browse.visit import Visit
-from archive.names.public import public_entries
+from archive import access
+from archive.access.public_names import public_entries
+from archive.access.visit import Visit
+from archive.catalogue import identifiers
+from archive.catalogue.addresses import permanent_url
 from archive.search import controls
 from archive.search.classes import class_trees
+from archive.search.concurrency import search_turn
 from archive.search.controls import Address
 from archive.search.criteria import Criteria, read_criteria
 from archive.search.facets import LABELS, facets_of
@@ -24,7 +26,6 @@ from archive.search.hits import Presenter
 from archive.search.ordering import Ordering
 from archive.search.query import MAX_CHARACTERS, QueryError
 from archive.search.service import find_public
-from archive.search.turns import search_turn
 from codetables.notation.errors import NotationError
 
 PAGE_SIZE = 20

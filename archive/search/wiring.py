@@ -5,11 +5,11 @@ from typing import Any
 from django.db.models.signals import post_save
 from django.dispatch import receiver
 
-from archive.cards import Change
+from archive.catalogue.cards import Change
+from archive.catalogue.signals import levels_changed, records_changed
+from archive.catalogue.tree import tree
 from archive.models import Tape
 from archive.search import index
-from archive.signals import levels_changed, records_changed
-from archive.tree import tree
 from codetables.book import codebook
 from codetables.models import Code, Table
 

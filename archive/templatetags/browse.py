@@ -8,8 +8,8 @@ from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext as _
 
 from archive.browse.dates import date_html, years, years_html
-from archive.browse.links import permanent_url
-from archive.tree import Node
+from archive.catalogue.addresses import permanent_url
+from archive.catalogue.tree import Node
 
 register = template.Library()
 register.filter("permanent_url", permanent_url)

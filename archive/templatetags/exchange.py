@@ -9,7 +9,7 @@ from django import template
 from django.utils.safestring import mark_safe
 
 from archive import access
-from archive.browse.visit import Visit
+from archive.access.visit import Visit
 from archive.exchange import citations
 from archive.exchange.description import Description, describe
 from archive.exchange.dublin_core import DC, dublin_core

@@ -8,7 +8,7 @@ from django.utils.safestring import mark_safe
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from archive.browse.visit import Visit
+from archive.access.visit import Visit
 from archive.media.display import ShownPage, files_context
 
 register = template.Library()

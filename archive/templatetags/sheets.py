@@ -3,7 +3,7 @@ from typing import Any
 from django import template
 from django.urls import reverse
 
-from archive.browse.visit import Visit
+from archive.access.visit import Visit
 from archive.exchange.sheets.downloads import PUBLIC_LIMIT
 
 register = template.Library()

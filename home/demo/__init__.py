@@ -4,8 +4,8 @@ from importlib import import_module
 from importlib.util import find_spec
 
 from archive.ingest.importer import Options, Source, import_files
-from archive.ingest.reading import Sheet
 from archive.models import Card
+from archive.spreadsheets.sheet import Sheet
 from codetables.locks import write_lock
 from codetables.shipped import first_time
 from home.demo import cases, file_items, pages, tapes

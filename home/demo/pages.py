@@ -1,6 +1,6 @@
 """The demo's information page, and the description of its council."""
 
-from archive.levels import home_page
+from archive.catalogue.levels import home_page
 from archive.models import Fonds
 from home.demo.council import FONDS_CODE
 from home.models import InformationPage

@@ -16,8 +16,8 @@ from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from archive.catalogue.bulk_sql import batched
 from archive.models import StoredFile
-from archive.sql import batched
 from home.operations import tables
 
 FORMAT = 1

@@ -10,7 +10,7 @@ from typing import Any
 from django.apps import apps
 from django.db import connection, transaction
 
-from archive.sql import batched, insert_values
+from archive.catalogue.bulk_sql import batched, insert_values
 
 # Search indexes are rebuilt after a restore, and sign-ins are not worth the risk of keeping.
 _LEFT_OUT = ("archive_search_", "wagtailsearch_indexentry", "django_session")

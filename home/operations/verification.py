@@ -8,12 +8,12 @@ from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
 from wagtail.models import Page, PageViewRestriction
 
-from archive import cards
-from archive.loading import load_records
+from archive.catalogue import cards
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.loading import load_records
+from archive.catalogue.tree import tree
 from archive.models import Card, Record
 from archive.search import index
-from archive.sql import batched
-from archive.tree import tree
 from home.operations.tables import snapshot
 
 _PARTS = ("search", "names", "exchange", "media")

@@ -7,7 +7,7 @@ from django import template
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import get_language, gettext
 
-from archive.browse.links import address
+from archive.catalogue.addresses import address
 from home.navigation import SECTIONS, navigation
 from home.rich_text import public_text
 

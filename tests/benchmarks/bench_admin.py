@@ -5,10 +5,10 @@ from functools import partial
 from django.test import Client
 from django.urls import reverse
 
+from archive.catalogue.tree import tree
 from archive.editing.listing.paging import PER_PAGE
 from archive.editing.roles import CATALOGUERS
 from archive.models import Card
-from archive.tree import tree
 from tests.benchmarks.harness import catalogue, seconds, sized
 from tests.support.factories import make_user
 

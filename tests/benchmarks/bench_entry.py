@@ -6,11 +6,11 @@ from django.db.models import Count
 from django.urls import reverse
 from wagtail.models import Page
 
+from archive.catalogue.tree import tree
 from archive.models import Card, Case
-from archive.tree import tree
 from authority.models import Entry
-from tests.archive.editing.entry_form import Form, signed_in
 from tests.benchmarks.harness import catalogue, median_seconds, sized
+from tests.support.entry_form import Form, signed_in
 
 _CHARACTERS = "林陳黃張李王吳劉蔡楊雲霧虹霞嵐雪霜露雷電風雨明華文德志榮清春"
 

@@ -9,7 +9,8 @@ from django.conf import settings
 from django.test import Client
 from django.utils import timezone
 
-from archive import access, cards
+from archive import access
+from archive.catalogue import cards
 from archive.exchange.harvest.settling import settle
 from archive.exchange.oai.request import format_moment
 from archive.models import Fonds

@@ -2,7 +2,7 @@
 
 from django.conf import settings
 
-from archive.exchange.sheets.writing import FORMATS
+from archive.spreadsheets.writers.output import FORMATS
 from tests.benchmarks.harness import catalogue, run_command, sized
 
 

@@ -9,8 +9,8 @@ from openpyxl import Workbook
 from python_calamine import CalamineWorkbook
 from wagtail.models import Page
 
+from archive.catalogue.levels import home_page
 from archive.ingest.importer import Options, import_files
-from archive.levels import home_page
 from home.models import InformationPage
 from tests.benchmarks import catalogues
 from tests.benchmarks.harness import EMPTY, catalogue, in_turns, run_command, seconds, sized

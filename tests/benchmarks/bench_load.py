@@ -12,12 +12,12 @@ import requests
 from django.conf import settings
 from django.test import Client
 
+from archive.catalogue.tree import tree
 from archive.models import Card, Case, NameUse
-from archive.tree import tree
-from tests.archive.editing.entry_form import Form
 from tests.benchmarks import catalogues
 from tests.benchmarks.bench_import import save_csv
 from tests.benchmarks.harness import catalogue, command, sized
+from tests.support.entry_form import Form
 from tests.support.factories import make_user
 from tests.support.servers import serving
 

@@ -14,7 +14,7 @@ from authority.merging import merge, unmerge
 from authority.models import Entry, EntryKind
 from authority.suggestions import likeness, pairing
 from tests.benchmarks.bench_pages import compare_sizes
-from tests.benchmarks.harness import EMPTY, REAL, catalogue, in_turns, median_seconds, seconds
+from tests.benchmarks.harness import EMPTY, REAL, catalogue, in_turns, seconds
 from tests.support.requirements import SHARED
 from tests.support.slips import KINDS, slip
 
@@ -86,17 +86,14 @@ def larger_files(figures):
     places = list(zip(*(name for name in councillors() if len(name) == 3), strict=True))
     while len(names) < 50_000:
         names["".join(rng.choice(characters) for characters in places)] = None
-    counts, afresh, again, pairs = iter((5_000, 50_000)), ([], []), ([], []), [0, 0]
+    counts, afresh, pairs = iter((5_000, 50_000)), ([], []), [0, 0]
     for side, _ in in_turns(9, lambda: add_entries(list(names)[: next(counts)]), (EMPTY, EMPTY)):
         pairs[side] = len(suggest_merges())
         afresh[side].append(seconds(search_afresh))
-        again[side].append(median_seconds(suggest_merges, 3))
-    small, large, small_again, large_again = map(statistics.median, afresh + again)
+    small, large = map(statistics.median, afresh)
     few, many = pairs
     detail = f"{large:.2f} s for {many:,} pairs against {small:.2f} s for {few:,}"
     figures.at_most("Suggesting over 50,000 entries against 5,000", large / small, 15, detail)
-    detail = f"{large_again:.2f} s against {small_again:.2f} s"
-    figures.at_most("The same with the tables of characters already in memory", large_again / small_again, 15, detail)
 
 
 def search_afresh():

@@ -9,11 +9,11 @@ from django.test import Client, override_settings
 from wagtail.models import Page
 
 from archive.browse.level_page import PAGE_SIZE
-from archive.browse.links import permanent_url
-from archive.levels import home_page
-from archive.loading import load_records
+from archive.catalogue.addresses import permanent_url
+from archive.catalogue.levels import home_page
+from archive.catalogue.loading import load_records
+from archive.catalogue.tree import tree
 from archive.models import Card, Case, Role, Tape
-from archive.tree import tree
 from home.demo import load_demo
 from tests.benchmarks.harness import EMPTY, REAL, catalogue, in_turns, seconds
 from tests.support.factories import make_case, make_file_item

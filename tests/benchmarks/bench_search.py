@@ -13,7 +13,7 @@ from django.test import Client
 from django.utils.http import urlencode
 
 from archive import access
-from archive.browse.visit import Visit
+from archive.access.visit import Visit
 from archive.models import IndexBlock
 from archive.search import storage
 from archive.search.counting import count_hits

@@ -15,7 +15,7 @@ from itertools import islice
 from django.db import connection
 
 from archive.ingest.importer import Options, Source, import_files
-from archive.ingest.reading import Sheet
+from archive.spreadsheets.sheet import Sheet
 from codetables.notation.text import split_names
 from tests.support.requirements import SHARED
 

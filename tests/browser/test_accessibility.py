@@ -9,15 +9,15 @@ from django.urls import reverse
 from wagtail.models import PageViewRestriction
 
 from archive.browse import level_page
-from archive.levels import home_page
+from archive.catalogue.levels import home_page
 from archive.media.store import store_file
 from archive.models import Attachment, Case, Scan
 from authority.models import Entry
 from home.demo import load_demo
 from home.models import InformationPage
-from tests.archive.media.samples import pdf
 from tests.support.browser import DESKTOP
 from tests.support.factories import make_user
+from tests.support.media_samples import pdf
 
 # WCAG's reflow criterion asks for 320 pixels, which is narrower than any phone in use.
 NARROW = {"width": 320, "height": 640}

@@ -8,9 +8,9 @@ from playwright.sync_api import expect
 
 from archive import jobs
 from archive.models import Scan, Segment
-from tests.archive.media.samples import BOOK, attach, film, picture, write
 from tests.support.browser import DESKTOP, PHONE, sign_in_to_admin
 from tests.support.factories import PASSWORD, make_case, make_tape, make_user
+from tests.support.media_samples import BOOK, attach, film, picture, write
 
 SEGMENTS = [Segment(("林曉霧",), 0, 3, topic="堤防"), Segment(("周秋霽", "吳踏雪"), 4, 9, topic="自來水")]
 POSITION = "video => video.currentTime"

@@ -91,6 +91,7 @@ def test_backup_overwrites_only_a_backup(saved, tmp_path):
         call_command("backup", tmp_path / "notes.txt")
 
 
+@pytest.mark.system
 def test_a_backup_is_of_one_moment_while_another_process_writes(yishi, tmp_path, monkeypatch):
     make_case()
     rows = tmp_path / "rows.csv"

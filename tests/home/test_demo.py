@@ -10,6 +10,7 @@ from tests.support.factories import make_case
 pytestmark = pytest.mark.django_db
 
 
+@pytest.mark.system
 def test_the_demo_survives_a_failed_first_try_and_loads_only_once(client, monkeypatch):
     def interrupt():
         raise KeyboardInterrupt

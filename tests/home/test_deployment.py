@@ -8,6 +8,7 @@ from contextlib import suppress
 from io import BytesIO
 
 import boto3
+import pytest
 import requests
 from django.conf import settings
 from moto.server import ThreadedMotoServer
@@ -27,6 +28,7 @@ def production():
     return variables | {"YISHI_DATA": str(settings.DATA_DIR)}
 
 
+@pytest.mark.system
 def test_the_deploy_check_is_clean(yishi):
     done = subprocess.run(**yishi("check", "--deploy", **production()), capture_output=True)
     assert "no issues (0 silenced)" in done.stdout, done.stderr
@@ -52,6 +54,7 @@ def nginx_config(folder, upstream, secure):
     return folder / "nginx.conf"
 
 
+@pytest.mark.system
 def test_nginx_serves_the_site_and_hands_over_only_permitted_files(yishi, tmp_path):
     nginx, port = program("nginx", "/usr/sbin/nginx"), free_port()
     open_case, closed_case = make_case(), make_case(jpg_restriction="closed")
@@ -87,6 +90,7 @@ def test_nginx_serves_the_site_and_hands_over_only_permitted_files(yishi, tmp_pa
             proxy.wait()
 
 
+@pytest.mark.system
 def test_files_can_live_in_s3_compatible_storage(yishi, shared, tmp_path):
     mock = ThreadedMotoServer("127.0.0.1", free_port(), verbose=False)
     mock.start()

@@ -44,6 +44,7 @@ def other_database():
             yield url
 
 
+@pytest.mark.corpus
 def test_real_records_restore_on_the_other_database(yishi, shared, tmp_path):
     """One council's, to keep the suite quick. YISHI_TEST_ALL_RECORDS=1 takes them all."""
     pattern = "**/*.xlsx" if os.environ.get("YISHI_TEST_ALL_RECORDS") else "tainan/900t-04-0[12]EA.xlsx"

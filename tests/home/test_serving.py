@@ -13,8 +13,8 @@ from wagtail.models import Site
 from archive import jobs
 from archive.models import Job, Term
 from codetables.locks import named_lock
-from tests.archive.media.samples import is_watermarked
 from tests.support.factories import make_case
+from tests.support.media_samples import is_watermarked
 from tests.support.requirements import ROOT
 from tests.support.servers import serving, wait_until
 
@@ -38,6 +38,7 @@ def test_public_pages_carry_a_content_security_policy(client):
         assert "default-src 'self'" in client.get(address)["Content-Security-Policy"]
 
 
+@pytest.mark.system
 def test_two_servers_on_one_database_agree_at_once_and_end_with_their_parent(yishi, tmp_path):
     case = make_case()
     address = f"/id/{case.identifier}/"
@@ -71,11 +72,13 @@ def test_a_job_that_lost_its_worker_runs_again_and_is_given_up_in_the_end(transa
     assert hopeless.state == "failed" and hopeless.message
 
 
+@pytest.mark.system
 def test_a_command_on_a_database_that_is_not_set_up_says_so(yishi, tmp_path):
     done = subprocess.run(**yishi("undo_import", 1, YISHI_DATA=str(tmp_path), DATABASE_URL=""), capture_output=True)
     assert done.returncode == 1 and "yishi setup" in done.stderr and "Traceback" not in done.stderr
 
 
+@pytest.mark.system
 def test_a_report_is_utf8_in_an_ascii_locale(yishi, tmp_path):
     (path := tmp_path / "empty.csv").touch()
     ascii_locale = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
@@ -84,6 +87,7 @@ def test_a_report_is_utf8_in_an_ascii_locale(yishi, tmp_path):
     assert "未匯入" in done.stderr
 
 
+@pytest.mark.system
 def test_the_built_wheel_serves_the_demo_outside_the_checkout(yishi, tmp_path):
     build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
     subprocess.run(build, check=True, capture_output=True)

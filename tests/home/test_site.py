@@ -5,7 +5,7 @@ from django.views import defaults
 from lxml import html
 from wagtail.models import PageViewRestriction
 
-from archive.levels import home_page
+from archive.catalogue.levels import home_page
 from archive.models import Secrecy
 from home.models import InformationPage
 from tests.support.factories import make_case, make_level, make_user

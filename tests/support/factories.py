@@ -3,11 +3,11 @@
 from django.contrib.auth import get_user_model
 from django.contrib.auth.models import Group
 
-from archive import bulk, identifiers, levels
-from archive.loading import load_records
+from archive.catalogue import creating, identifiers, levels
+from archive.catalogue.loading import load_records
+from archive.catalogue.name_links import link_names
+from archive.catalogue.tree import tree
 from archive.models import Case, FileItem, Fonds, Parts, Related, Role, Tape
-from archive.naming import link_names
-from archive.tree import tree
 from codetables.book import codebook
 from codetables.models import Table
 
@@ -75,5 +75,5 @@ def _stored(model, level, fields):
     record.level_id, record.loaded_parts = level.pk, parts
     record.identifier_supplied = bool(record.identifier)
     record.identifier = record.identifier or identifiers.generate(record, place, codebook())
-    bulk.create_records([record], user=user)
+    creating.create_records([record], user=user)
     return load_records([record.pk], parts=False)[0]

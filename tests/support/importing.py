@@ -6,13 +6,13 @@ from django.apps import apps
 from django.db import transaction
 from wagtail.models import Page
 
-from archive import cards
+from archive.catalogue import cards
+from archive.catalogue.loading import stream_records
+from archive.catalogue.tree import tree
 from archive.ingest.comparing import cells_of
 from archive.ingest.importer import Options, Source, import_files
-from archive.ingest.reading import Sheet
-from archive.loading import stream_records
 from archive.models import Card
-from archive.tree import tree
+from archive.spreadsheets.sheet import Sheet
 from codetables.book import codebook
 
 CASE = {

@@ -5,7 +5,8 @@ from django.urls import reverse
 from django.utils.http import urlencode
 from wagtail.models import Page
 
-from archive import access, cards, jobs
+from archive import access, jobs
+from archive.catalogue import cards
 from archive.editing import roles
 from archive.models import Card
 from tests.support.factories import make_fonds, make_user

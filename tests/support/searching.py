@@ -4,7 +4,7 @@ from django.http import QueryDict
 from django.utils.http import urlencode
 
 from archive import access
-from archive.browse.visit import Visit
+from archive.access.visit import Visit
 from archive.search.criteria import read_criteria
 from archive.search.facets import LABELS, facets_of
 from archive.search.ordering import Ordering

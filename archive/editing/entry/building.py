@@ -4,10 +4,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from archive.catalogue.tree import Place
 from archive.editing.entry.inputs import ChecklistInput, ChoiceInput, Input, TextInput, offered
 from archive.editing.entry.layout import ROWS
 from archive.fields import Field, codecs
-from archive.tree import Place
 from codetables.book import CodeBook
 
 OTHER = "其他"

@@ -4,7 +4,8 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from archive import identifiers
+from archive.catalogue import identifiers
+from archive.catalogue.tree import book_key
 from archive.editing.entry.classes import CLASS_FIELDS, ClassPicker
 from archive.editing.entry.inputs import ChoiceInput, TextInput
 from archive.editing.entry.meeting_form import MeetingRecordForm
@@ -12,7 +13,6 @@ from archive.fields import Shape
 from archive.models import Case, Kind
 from archive.models.case import MAX_CASE_NUMBER, order_problems
 from archive.models.record import raise_if_any
-from archive.tree import book_key
 from codetables.models import Table
 from codetables.notation.errors import NotationError
 

@@ -9,9 +9,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 from wagtail.admin.compare import TextDiff
 
+from archive.catalogue.tree import tree
 from archive.editing.entry.names import link_labels
 from archive.fields import fields_of
-from archive.tree import tree
 from codetables.book import codebook
 
 # Matching is quadratic, so a longer change is shown as one replacement.

@@ -4,10 +4,10 @@ from typing import Any
 
 from wagtail.log_actions import log
 
+from archive.catalogue.tree import Place
 from archive.fields import Shape, shape_of
 from archive.models import Fonds, Parts, Role
 from archive.models.case import MAX_PAGE
-from archive.tree import Place
 from codetables.book import CodeBook, codebook
 from codetables.models import Code, Table
 from codetables.shipped import first_time

@@ -4,12 +4,12 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from wagtail.models import Page
 
+from archive.catalogue import moving
+from archive.catalogue.levels import ensure_series
 from archive.editing.entry import placing
 from archive.editing.entry.classes import CLASS_FIELDS, ClassPicker
 from archive.editing.entry.record_form import RecordForm
-from archive.editing.review import moving
 from archive.fields import Shape
-from archive.levels import ensure_series
 from archive.models import FileItem, MoveRequest
 
 
@@ -55,7 +55,8 @@ class FileItemForm(RecordForm):
             request = {"destination_id": series.pk, "revision_id": stored.latest_revision_id}
             MoveRequest.objects.update_or_create(record_id=stored.pk, defaults=request)
         else:
-            moving.relocate(stored, series.pk, self.for_user, at_once=True)
+            MoveRequest.objects.filter(pk=stored.pk).delete()
+            moving.hang_from(stored.pk, series.pk, self.for_user)
 
     def apply(self, record: Any) -> None:
         record.classification_id = self.classes.deepest(self.cleaned_data)

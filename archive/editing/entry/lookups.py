@@ -9,14 +9,14 @@ from django.http import Http404, HttpRequest, JsonResponse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from archive import identifiers
 from archive.access import Viewer
+from archive.catalogue import identifiers
+from archive.catalogue.tree import Place, tree
 from archive.editing.entry import roster
 from archive.editing.entry.rows import file_token
 from archive.media.formats import MediaError
 from archive.media.store import store_file
 from archive.models import Role
-from archive.tree import Place, tree
 from codetables.notation.errors import NotationError
 from codetables.notation.meetings import parse_term
 from codetables.notation.text import split_names

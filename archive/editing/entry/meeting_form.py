@@ -6,9 +6,9 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from wagtail.models import Page
 
+from archive.catalogue.levels import ensure_meeting
 from archive.editing.entry import placing
 from archive.editing.entry.record_form import RecordForm
-from archive.levels import ensure_meeting
 
 
 class MeetingRecordForm(RecordForm):

@@ -7,11 +7,11 @@ from typing import Any
 
 from django import forms
 
+from archive.catalogue.name_links import link_names, setting_of, usual_kind
+from archive.catalogue.tree import Place
 from archive.editing.entry import roster
 from archive.editing.entry.inputs import TextInput
 from archive.models import Name, Role
-from archive.naming import link_names, setting_of, usual_kind
-from archive.tree import Place
 from authority.linking import Linker
 from authority.models import Entry
 from authority.resolving import merges

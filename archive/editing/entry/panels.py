@@ -10,6 +10,7 @@ from wagtail.admin.staticfiles import versioned_static
 from wagtail.models import WorkflowState
 
 from archive import access
+from archive.catalogue.moving import requested_place
 from archive.editing.entry.case_form import CaseForm
 from archive.editing.entry.comparison import comparisons
 from archive.editing.entry.file_form import FileItemForm
@@ -17,7 +18,6 @@ from archive.editing.entry.layout import SECTIONS
 from archive.editing.entry.level_form import LevelForm
 from archive.editing.entry.names import link_labels
 from archive.editing.entry.tape_form import TapeForm
-from archive.editing.review.moving import requested_place
 from archive.media.panels import TapePlayerPanel
 from archive.models import Card, Case, FileItem, Fonds, Series, Tape
 

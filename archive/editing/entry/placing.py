@@ -4,14 +4,15 @@ from collections.abc import Callable
 from typing import Any
 
 from django import forms
-from django.db.models import F
 from django.utils.html import format_html, format_html_join
 from django.utils.translation import gettext_lazy as _
 from wagtail.models import Page
 
+from archive.catalogue import moving
+from archive.catalogue.tree import Node, Place
+from archive.catalogue.users import Actor
 from archive.editing.entry.inputs import TextInput
-from archive.models import Level, Session, Sitting, Term
-from archive.tree import Node, Place
+from archive.models import Level, Record, Session, Sitting, Term
 from codetables.book import CodeBook
 
 MEETING: dict[str, tuple[type[Level], Any]] = {
@@ -61,17 +62,8 @@ def may_add_under(user: Any, node: Node) -> bool:
     return bool(Page.objects.get(pk=node.id).specific_deferred.permissions_for_user(user).can_add_subpage())
 
 
-def relocate(record: Any, level: Page) -> None:
-    """Hangs a stored draft from another level, under the write lock. Saving it afterwards renews its card.
-
-    Treebeard's own move would search the whole tree for descendants, which a record never has.
-    """
-    level.refresh_from_db(fields=["numchild"])
-    last = level.get_last_child()
-    Page.objects.filter(path=record.path[: -Page.steplen]).update(numchild=F("numchild") - 1)
-    Page.objects.filter(pk=level.pk).update(numchild=F("numchild") + 1)
-    record.depth = level.depth + 1
-    record.path = last._inc_path() if last else Page._get_path(level.path, record.depth, 1)
-    record.set_url_path(level)
-    Page.objects.filter(pk=record.pk).update(path=record.path, depth=record.depth, url_path=record.url_path)
+def relocate(record: Record, level: Page, user: Actor = None) -> None:
+    """Moves a stored draft that a form is about to save."""
+    moved = moving.hang_from(record.pk, level.pk, user)
+    record.path, record.depth, record.url_path = moved.path, moved.depth, moved.url_path
     record.get_parent(update=True)

@@ -9,7 +9,8 @@ from taggit.models import Tag
 from wagtail.admin.forms import WagtailAdminPageForm
 from wagtail.models import Page
 
-from archive import identifiers
+from archive.catalogue import identifiers
+from archive.catalogue.tree import tree
 from archive.editing.entry import defaults, names
 from archive.editing.entry.building import column_inputs
 from archive.editing.entry.inputs import Input, TextInput
@@ -17,7 +18,6 @@ from archive.editing.entry.layout import HELP
 from archive.editing.entry.rows import AttachmentsInput, RelationsInput
 from archive.fields import FIELDS, Shape, codecs
 from archive.models import Parts
-from archive.tree import tree
 from codetables.book import codebook
 from codetables.notation.dates import PartialDate
 from codetables.notation.errors import NotationError

@@ -14,9 +14,9 @@ from django.utils.translation import gettext_lazy as _
 from django.views.generic import FormView
 from wagtail.admin.views.generic.base import WagtailAdminTemplateMixin
 
-from archive import identifiers
+from archive.catalogue import identifiers
+from archive.catalogue.tree import tree
 from archive.models import Record
-from archive.tree import tree
 from codetables.book import codebook
 from codetables.notation.errors import NotationError
 

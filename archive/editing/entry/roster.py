@@ -10,9 +10,9 @@ from django.db.models.functions import Length
 from django.utils.translation import gettext as _
 
 from archive import access
+from archive.catalogue.name_links import setting_of, usual_kind
+from archive.catalogue.tree import Place
 from archive.models import Card, NameUse, Role
-from archive.naming import setting_of, usual_kind
-from archive.tree import Place
 from authority.keys import name_key
 from authority.linking import Linker
 from authority.models import Entry, EntryKind, TermServed, Variant

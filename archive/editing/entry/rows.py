@@ -10,7 +10,7 @@ from django.core.validators import ProhibitNullCharactersValidator
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from archive import identifiers
+from archive.catalogue import identifiers
 from archive.editing.entry.inputs import Input, as_browser_sends
 from archive.models import Attachment, Related, StoredFile
 from codetables.notation.errors import NotationError

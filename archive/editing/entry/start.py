@@ -11,14 +11,14 @@ from django.views.generic import FormView
 from wagtail.admin.views.generic.base import WagtailAdminTemplateMixin
 from wagtail.models import Page
 
-from archive import levels
 from archive.access import Viewer
+from archive.catalogue import levels
+from archive.catalogue.loading import MODELS
+from archive.catalogue.tree import tree
 from archive.editing.entry import placing
 from archive.editing.entry.layout import HELP
 from archive.editing.entry.views import add_url
-from archive.loading import MODELS
 from archive.models import Kind
-from archive.tree import tree
 from codetables.book import codebook
 
 _REMEMBERED = "entry_start"

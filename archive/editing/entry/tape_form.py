@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 from wagtail.blocks import BlockField, BlockWidget, StreamBlockValidationError, StreamValue, StructBlockValidationError
 
-from archive import identifiers
+from archive.catalogue import identifiers
 from archive.editing.entry.building import code_label
 from archive.editing.entry.inputs import ChoiceInput, offered
 from archive.editing.entry.meeting_form import MeetingRecordForm

@@ -15,11 +15,11 @@ from wagtail.admin.ui.side_panels import ChecksSidePanel
 from wagtail.admin.views.pages import create, edit, revisions
 from wagtail.models import Page
 
+from archive.catalogue.tree import tree
 from archive.editing.entry import defaults, placing
 from archive.fields import missing_required
 from archive.models import Case, Kind, Record, Tape
 from archive.models.base import CataloguePage
-from archive.tree import tree
 from codetables.locks import write_lock
 
 
@@ -194,7 +194,7 @@ class Editing(Entry):
 
     def hang_from(self, level: Page) -> None:
         self.page.ensure_revision()
-        placing.relocate(self.page, level)
+        placing.relocate(self.page, level, self.request.user)
 
     def forget_changes(self) -> None:
         self.real_page_record = Page.objects.get(pk=self.page.pk)

@@ -7,9 +7,9 @@ from django.db.models import QuerySet
 from wagtail.models import Page, get_page_models
 from wagtail.query import PageQuerySet
 
-from archive.editing.permissions import granted_paths, may_browse
+from archive.access.permissions import granted_paths, may_browse
+from archive.catalogue.tree import Tree
 from archive.models import Card, Level, Record
-from archive.tree import Tree
 
 
 def other_pages() -> PageQuerySet:

@@ -7,11 +7,10 @@ from django.utils.translation import gettext as _
 from wagtail.models import Page
 
 from archive.access import reasons_hidden
+from archive.catalogue.tree import Tree, in_words
+from archive.editing.listing import states
 from archive.editing.listing.choices import display_name
-from archive.editing.review import states
-from archive.editing.review.moving import in_words
 from archive.models import Card, MoveRequest, Restriction, Review
-from archive.tree import Tree
 from codetables.book import codebook
 from codetables.models import Table
 

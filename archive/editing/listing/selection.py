@@ -11,14 +11,14 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from archive.access import public_filter, under
+from archive.access.permissions import Reach, may_browse
+from archive.catalogue.identifiers import find_card
+from archive.catalogue.tree import Node, Tree, tree
+from archive.editing.listing import states
 from archive.editing.listing.choices import Choices, class_choices, code_choices, staff_choices
-from archive.editing.permissions import Reach, may_browse
-from archive.editing.review import states
-from archive.identifiers import find_card
 from archive.models import Card, ImportChange, Kind
 from archive.search.query import QueryError
 from archive.search.service import matching_cards
-from archive.tree import Node, Tree, tree
 from codetables.book import codebook
 from codetables.models import Table
 

@@ -7,15 +7,15 @@ from django.http import HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.generic import TemplateView
+from wagtail import hooks
 from wagtail.admin.views.generic import WagtailAdminTemplateMixin
 
+from archive.access.permissions import granted_paths
+from archive.catalogue.tree import Tree
 from archive.editing.listing.paging import page_of
 from archive.editing.listing.rows import rows_of
 from archive.editing.listing.selection import Selection, SelectionError
-from archive.editing.permissions import granted_paths
-from archive.editing.review.running import ACTIONS
 from archive.models import Card
-from archive.tree import Tree
 
 ORDERS = {
     "": ("position",),
@@ -41,7 +41,8 @@ class StaffView(WagtailAdminTemplateMixin, TemplateView):
 
 
 def action_links(user: Any) -> list[dict[str, Any]]:
-    allowed = [action for action in ACTIONS.values() if granted_paths(user, action.permission)]
+    actions = [action for offer in hooks.get_hooks("register_record_actions") for action in offer()]
+    allowed = [action for action in actions if granted_paths(user, action.permission)]
     return [{"name": a.name, "label": a.label, "url": reverse(f"review_{a.name}")} for a in allowed]
 
 

@@ -17,12 +17,12 @@ from django.utils.translation import gettext_lazy as _
 from wagtail.admin.admin_url_finder import AdminURLFinder
 from wagtail.models import ModelLogEntry, Page, PageLogEntry
 
+from archive.access.permissions import Reach, granted_paths
+from archive.catalogue.identifiers import find_card
+from archive.catalogue.tree import tree
 from archive.editing.listing.choices import staff_choices
 from archive.editing.listing.views import StaffView
-from archive.editing.permissions import Reach, granted_paths
-from archive.identifiers import find_card
 from archive.models import Card
-from archive.tree import tree
 from codetables.notation.dates import PartialDate, parse_date
 from codetables.notation.errors import NotationError
 

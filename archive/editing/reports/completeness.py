@@ -9,12 +9,12 @@ from django.db.models.functions import Cast
 from django.db.models.lookups import Exact, IsNull
 from django.utils.translation import gettext_lazy as _
 
+from archive.catalogue.loading import load_records
 from archive.editing.listing.rows import rows_of
 from archive.editing.listing.selection import Selection, SelectionError
 from archive.editing.listing.views import StaffView
 from archive.fields import FIELDS, Field, Shape, field_named, missing_required
 from archive.fields.codecs import Names
-from archive.loading import load_records
 from archive.models import Card, Case, FileItem, NameUse, Tape
 
 PER_PAGE = 50

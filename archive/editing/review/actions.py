@@ -1,7 +1,5 @@
 """What can be done to many records at once: each action says which records it concerns, and does its work."""
 
-from collections import defaultdict
-from collections.abc import Iterator
 from typing import Any, ClassVar
 
 from django import forms
@@ -9,16 +7,20 @@ from django.core.exceptions import ValidationError
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as now
 from django.utils.translation import gettext_lazy as _
-from wagtail.models import Page, Task, Workflow, WorkflowState
+from wagtail.models import Task, Workflow, WorkflowState
 
-from archive import bulk
-from archive.editing.permissions import Reach
-from archive.editing.review import batches, states
+from archive.access.permissions import Reach, granted_paths
+from archive.catalogue import workflows
+from archive.catalogue.deleting import delete_records
+from archive.catalogue.outcome import Outcome
+from archive.catalogue.publishing import is_untouched, publish_records, withdraw_records
+from archive.catalogue.tree import tree
+from archive.catalogue.versions import load_whole
+from archive.catalogue.workflow_states import active_workflows
+from archive.editing.listing import states
+from archive.editing.review.completeness import incomplete
 from archive.editing.review.forms import ApproveForm, ReturnManyForm
-from archive.fields import missing_required
-from archive.models import Card, Kind, Review
-from archive.tree import tree
-from codetables.book import codebook
+from archive.models import Card, Record, Review
 
 
 class Action:
@@ -40,42 +42,73 @@ class Action:
     def candidates(self, cards: QuerySet[Card]) -> QuerySet[Card]:
         return cards.filter(Reach(self.user, tree(), self.permission).cards(), self.concerns())
 
+    def do_all(self, cards: list[Card]) -> tuple[Outcome, list[int]]:
+        """Also gives the ids of those that must be taken one at a time, by `do`."""
+        done = self.do_quickly(cards) if type(self).do_quickly is not Action.do_quickly else []
+        return Outcome(done), [card.pk for card in cards if card.pk not in done]
+
     def do_quickly(self, cards: list[Card]) -> list[int]:
-        """Deals with those that need not be taken one at a time, and returns their ids."""
-        return []
+        return self.do_all(cards)[0].changed
 
-    def do(self, record: Any) -> bool:
+    def do(self, record: Record) -> bool:
         """False if the record needed nothing. A ValidationError says why it was left as it is."""
-        raise NotImplementedError
+        outcome = self.do_all([Card.objects.get(pk=record.pk)])[0]
+        outcome.raise_if_refused()
+        return bool(outcome.changed)
+
+    def unlocked(self, cards: list[Card], outcome: Outcome) -> dict[int, Record]:
+        """The stored records that the user may touch now. The others are refused."""
+        records, reviewed = load_whole(cards), granted_paths(self.user, "publish")
+        waiting = [card for card in cards if card.review == Review.SUBMITTED]
+        # Wagtail's answer takes several queries, and in a single review it is known.
+        plain = {card.pk for group, *_rest in workflows.by_workflow(waiting) for card in group}
+        doubtful = {
+            card.pk for card in waiting if card.pk not in plain or not records[card.pk].path.startswith(reviewed)
+        }
+        for record in [record for record in records.values() if record.locked or record.pk in doubtful]:
+            try:
+                refuse_if_locked(record, self.user)
+            except ValidationError as error:
+                outcome.refused[record.pk] = error
+                del records[record.pk]
+        return records
 
 
-def refuse_if_locked(record: Any, user: Any) -> None:
+def refuse_if_locked(record: Record, user: Any) -> None:
     if record.permissions_for_user(user).page_locked():
         raise ValidationError(now("It is locked.") if record.locked else now("It is waiting for review."))
 
 
-def refuse_if_incomplete(record: Any) -> None:
-    """A keyed record needs every required field. Any other may keep its gaps, but not gain one."""
-    draft, place, book = record.get_latest_revision_as_object(), tree().place_of(record), codebook()
-    missing = missing_required(draft, place, book)
-    if missing and (record.imported or record.live):
-        first = None if record.live else record.revisions.order_by("pk").first()
-        old_gaps = missing_required(first.as_object() if first else record, place, book)
-        missing = [field for field in missing if field not in old_gaps]
-    if missing:
-        labels = "、".join(str(field.label) for field in missing)
-        raise ValidationError(now("Required fields are empty: %(fields)s") % {"fields": labels})
-    if draft.kind == Kind.FILE and not draft.identifier:
-        raise ValidationError(now("A file item needs its identifier before it is published."))
-    draft.clean()
+def refuse_if_incomplete(record: Record) -> None:
+    Outcome(refused=incomplete(list(load_whole([record.pk]).values()))).raise_if_refused()
 
 
-def submit(record: Any, user: Any) -> None:
+class WorkflowAction(Action):
+    """Records under a workflow of several steps, or of another kind, go through Wagtail one at a time."""
+
+    def do_all(self, cards: list[Card]) -> tuple[Outcome, list[int]]:
+        outcome, left = Outcome(), dict.fromkeys(card.pk for card in cards)
+        for group, workflow, task in workflows.by_workflow(cards):
+            self.do_in(group, workflow, task, outcome)
+            for card in group:
+                del left[card.pk]
+        return outcome, list(left)
+
+    def do_in(self, cards: list[Card], workflow: Workflow, task: Task, outcome: Outcome) -> None:
+        raise NotImplementedError
+
+    def ready(self, cards: list[Card], outcome: Outcome) -> list[Record]:
+        records = list(self.unlocked(cards, outcome).values())
+        outcome.refused |= incomplete(records)
+        return [record for record in records if record.pk not in outcome.refused]
+
+
+def submit(record: Record, user: Any) -> None:
     refuse_if_incomplete(record)
     _enter_workflow(record, user)
 
 
-def _enter_workflow(record: Any, user: Any) -> None:
+def _enter_workflow(record: Record, user: Any) -> None:
     record.ensure_revision()
     state = record.current_workflow_state
     if state and state.status == WorkflowState.STATUS_NEEDS_CHANGES:
@@ -87,7 +120,7 @@ def _enter_workflow(record: Any, user: Any) -> None:
         workflow.start(record, user)
 
 
-def _decide(record: Any, user: Any, decision: str, comment: str = "") -> None:
+def _decide(record: Record, user: Any, decision: str, comment: str = "") -> None:
     step = record.current_workflow_task_state
     task = step.task.specific
     if decision not in [name for name, *_rest in task.get_actions(record, user)]:
@@ -95,24 +128,7 @@ def _decide(record: Any, user: Any, decision: str, comment: str = "") -> None:
     task.on_action(step, user, decision, comment=comment)
 
 
-def _by_workflow(cards: list[Card]) -> Iterator[tuple[list[Card], Workflow, Task]]:
-    """The imported, unedited drafts among the cards, wherever the workflow is a single review."""
-    plain = set(batches.unedited_drafts([card.pk for card in cards]))
-    cards = [card for card in cards if card.pk in plain]
-    workflows = {page.pk: page.get_workflow() for page in Page.objects.filter(pk__in={c.level_id for c in cards})}
-    groups = defaultdict(list)
-    for card in cards:
-        groups[workflows[card.level_id]].append(card)
-    for workflow, group in groups.items():
-        if task := batches.only_task(workflow):
-            yield group, workflow, task
-
-
-def _ids(cards: list[Card], review: str) -> list[int]:
-    return [card.pk for card in cards if card.review == review]
-
-
-class Submit(Action):
+class Submit(WorkflowAction):
     name, permission, label = "submit", "change", _("Submit for review")
     explanation = _("Drafts and pending edits go to the reviewers. One that lacks a required field stays with you.")
     done_message = _("Submitted: %(count)s.")
@@ -121,21 +137,18 @@ class Submit(Action):
         # A withdrawn record is put forward again only by someone who picked it out.
         return states.UNFINISHED & ~states.SUBMITTED & (Q() if self.options.get("picked") else Q(withdrawn=False))
 
-    def do_quickly(self, cards: list[Card]) -> list[int]:
-        done = []
-        for group, workflow, task in _by_workflow(cards):
-            ids = _ids(group, Review.NONE)
-            batches.submit(ids, workflow, task, self.user)
-            done += ids
-        return done
+    def do_in(self, cards: list[Card], workflow: Workflow, task: Task, outcome: Outcome) -> None:
+        ids = [record.pk for record in self.ready(cards, outcome)]
+        workflows.submit(ids, workflow, task, self.user)
+        outcome.changed += ids
 
-    def do(self, record: Any) -> bool:
+    def do(self, record: Record) -> bool:
         refuse_if_locked(record, self.user)
         submit(record, self.user)
         return True
 
 
-class Decision(Action):
+class Decision(WorkflowAction):
     permission = "publish"
 
     def concerns(self) -> Q:
@@ -147,15 +160,16 @@ class Approve(Decision):
     explanation = _("The records are published. Security levels, dates and use restrictions still apply.")
     done_message = _("Approved: %(count)s.")
 
-    def do_quickly(self, cards: list[Card]) -> list[int]:
-        done = []
-        for group, workflow, task in _by_workflow(cards):
-            waiting = batches.in_progress(_ids(group, Review.SUBMITTED), workflow)
-            batches.approve(waiting, workflow, task, self.user)
-            done += waiting + bulk.publish_untouched(_ids(group, Review.NONE), self.user)
-        return done
+    def do_in(self, cards: list[Card], workflow: Workflow, task: Task, outcome: Outcome) -> None:
+        records = self.ready(cards, outcome)
+        # An import that nobody has edited or submitted needs neither a revision nor a workflow.
+        if untouched := [record for record in records if is_untouched(record)]:
+            outcome.include(publish_records(untouched, self.user))
+        if ids := [record.pk for record in records if not is_untouched(record)]:
+            workflows.submit(ids, workflow, task, self.user)
+            workflows.approve(ids, workflow, task, self.user, outcome)
 
-    def do(self, record: Any) -> bool:
+    def do(self, record: Record) -> bool:
         refuse_if_locked(record, self.user)
         submit(record, self.user)
         _decide(record, self.user, "approve")
@@ -167,19 +181,16 @@ class Return(Decision):
     explanation = _("Each record goes back to whoever submitted it, with your comment.")
     done_message = _("Returned: %(count)s.")
 
-    def do_quickly(self, cards: list[Card]) -> list[int]:
-        done = []
-        for group, workflow, task in _by_workflow(cards):
-            batches.submit(_ids(group, Review.NONE), workflow, task, self.user, for_author=True)
-            waiting = batches.in_progress([card.pk for card in group], workflow)
-            batches.send_back(waiting, workflow, task, self.user, self.options["comment"])
-            done += waiting
-        return done
+    def do_in(self, cards: list[Card], workflow: Workflow, task: Task, outcome: Outcome) -> None:
+        ids = [card.pk for card in cards]
+        workflows.submit(ids, workflow, task, self.user, for_author=True)
+        workflows.send_back(ids, workflow, task, self.user, self.options["comment"])
+        outcome.changed += ids
 
-    def do(self, record: Any) -> bool:
+    def do(self, record: Record) -> bool:
         if not record.workflow_in_progress:
             _enter_workflow(record, self.user)
-            states.active_workflows([record.pk]).update(requested_by=record.modified_by_id)
+            active_workflows([record.pk]).update(requested_by=record.modified_by_id)
         _decide(record, self.user, "reject", self.options["comment"])
         return True
 
@@ -192,10 +203,10 @@ class Withdraw(Action):
     def concerns(self) -> Q:
         return Q(live=True)
 
-    def do(self, record: Any) -> bool:
-        refuse_if_locked(record, self.user)
-        record.unpublish(user=self.user)
-        return True
+    def do_all(self, cards: list[Card]) -> tuple[Outcome, list[int]]:
+        outcome = Outcome()
+        outcome.include(withdraw_records(self.unlocked(cards, outcome).values(), self.user))
+        return outcome, []
 
 
 class Delete(Action):
@@ -206,7 +217,5 @@ class Delete(Action):
     def concerns(self) -> Q:
         return Q(live=False)
 
-    def do_quickly(self, cards: list[Card]) -> list[int]:
-        ids = [card.pk for card in cards]
-        bulk.delete_records(ids, self.user)
-        return ids
+    def do_all(self, cards: list[Card]) -> tuple[Outcome, list[int]]:
+        return delete_records([card.pk for card in cards], self.user), []

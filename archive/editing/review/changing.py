@@ -1,41 +1,71 @@
 """Edits that are made to many records at once. Each record gets a revision, as if it were edited in the form."""
 
-from typing import Any
+from collections.abc import Callable
 
 from django.core.exceptions import ValidationError
+from django.db import transaction
 from django.db.models import Q
-from django.utils import timezone
 from django.utils.translation import gettext as now
 from django.utils.translation import gettext_lazy as _
-from wagtail.log_actions import log
 from wagtail.models import Page
 
-from archive import levels
-from archive.editing.permissions import granted_paths
-from archive.editing.review import moving
-from archive.editing.review.actions import Action, refuse_if_locked, submit
+from archive.access.permissions import granted_paths
+from archive.catalogue import levels, moving
+from archive.catalogue.outcome import Outcome
+from archive.catalogue.revising import change_records
+from archive.catalogue.tree import tree
+from archive.catalogue.versions import rehang
+from archive.editing.review.actions import Action, Submit
 from archive.editing.review.forms import ACCESS_FIELDS, ChangeForm, MoveForm
-from archive.models import Fonds, Kind
-from archive.tree import tree
+from archive.models import Card, Fonds, Kind, Record
 from codetables.book import codebook
 
 LOG_ACTION = "yishi.bulk_change"
-
-
-def _stored(record: Any) -> Any:
-    return Page.objects.get(pk=record.pk).specific
+Apply = Callable[[Record], None]
 
 
 class Edit(Action):
     permission = "change"
 
-    def publishes(self, page: Any) -> bool:
-        return bool(self.options.get("publish")) and page.permissions_for_user(self.user).can_publish()
+    def change(self, records: dict[int, Record]) -> Apply:
+        """What is done to a version of any of those stored records."""
+        raise NotImplementedError
 
-    def submit_if_asked(self, record: Any, *, had_other_edits: bool) -> None:
+    def publishes(self, page: Page) -> bool:
+        return bool(self.options.get("publish")) and page.path.startswith(granted_paths(self.user, "publish"))
+
+    def do_all(self, cards: list[Card]) -> tuple[Outcome, list[int]]:
+        outcome = Outcome()
+        records = self.unlocked(cards, outcome)
+        with transaction.atomic():
+            done = change_records(
+                records.values(),
+                self.change(records),
+                user=self.user,
+                publish=lambda record: record.live and self.publishes(record),
+                action=LOG_ACTION,
+            )
+            # No level is left behind for records that all stayed where they were.
+            transaction.set_rollback(not done.changed)
+        outcome.include(done)
         # Somebody's unfinished edit is theirs to submit.
-        if self.options.get("submit") and not had_other_edits and (stored := _stored(record)).has_unpublished_changes:
-            submit(stored, self.user)
+        outcome.refused |= self._submit([pk for pk in done.changed if not records[pk].has_unpublished_changes]).refused
+        return outcome, []
+
+    def submit_if_asked(self, record: Record, *, had_other_edits: bool) -> None:
+        self._submit([] if had_other_edits else [record.pk]).raise_if_refused()
+
+    def _submit(self, ids: list[int]) -> Outcome:
+        if not self.options.get("submit"):
+            return Outcome()
+        submit = Submit(self.user, {})
+        outcome, left = submit.do_all(list(Card.objects.filter(pk__in=ids, has_pending_edit=True)))
+        for pk in left:
+            try:
+                submit.do(Page.objects.get(pk=pk).specific)
+            except ValidationError as error:
+                outcome.refused[pk] = error
+        return outcome
 
 
 class Change(Edit):
@@ -43,69 +73,36 @@ class Change(Edit):
     explanation = _("Fields that you leave empty stay as they are. The change is kept in each record's history.")
     done_message = _("Changed: %(count)s.")
 
-    def do(self, record: Any) -> bool:
-        refuse_if_locked(record, self.user)
-        had_draft, at_once = record.has_unpublished_changes, record.live and self.publishes(record)
-        record.ensure_revision()
-        draft = _stored(record).get_latest_revision_as_object()
-        changed = self._apply(draft)
-        if at_once and self._apply(live := _stored(record)):
-            author = record.latest_revision.user
-            self._publish(live)
-            if had_draft:  # The pending edit gets the same change, and stays pending under its author's name.
-                draft.live_revision_id, draft.last_published_at = live.live_revision_id, live.last_published_at
-                self._save(draft, author)
-            changed = True
-        elif changed:
-            self._save(draft, self.user)
-        if changed:
-            self._follow_class(_stored(record), at_once=at_once)
-            self.submit_if_asked(record, had_other_edits=had_draft)
-        return changed
+    def change(self, records: dict[int, Record]) -> Apply:
+        class_id, options = self.options.get("classification"), self.options
+        top = next(iter(codebook().class_path(class_id)), None)
+        places = tree()
+        # A file item hangs under the series of its top class.
+        homes = {places.place_of(record).fonds for record in records.values() if record.kind == Kind.FILE}
+        series = {
+            fonds.pk: levels.ensure_series(Fonds.objects.get(pk=fonds.pk), top)[0].pk
+            for fonds in homes
+            if top and top.scheme_id == fonds.file_scheme_id
+        }
 
-    def _apply(self, version: Any) -> bool:
-        values = {name: self.options[name] for name in ACCESS_FIELDS if self.options.get(name)}
-        values.pop("tiff_restriction" if version.kind == Kind.TAPE else "video_restriction", None)
-        if (class_id := self.options.get("classification")) and version.kind != Kind.TAPE:
-            fonds = tree().place_of(version).fonds
-            scheme_id = fonds.file_scheme_id if version.kind == Kind.FILE else fonds.case_scheme_id
-            if [item.scheme_id for item in codebook().class_path(class_id)[:1]] != [scheme_id]:
-                raise ValidationError(now("The class is not in the scheme that this record uses."))
-            values["classification_id"] = class_id
-        changed = any(getattr(version, name) != value for name, value in values.items())
-        for name, value in values.items():
-            setattr(version, name, value)
-        parts = version.parts
-        tags = dict.fromkeys([*parts.tags, *self.options.get("add_tags", [])])
-        kept = tuple(tag for tag in tags if tag not in self.options.get("remove_tags", []))
-        if kept != parts.tags:
-            version.set_parts(parts._replace(tags=kept))
-        return changed or kept != parts.tags
+        def apply(version: Record) -> None:
+            values = {name: options[name] for name in ACCESS_FIELDS if options.get(name)}
+            values.pop("tiff_restriction" if version.kind == Kind.TAPE else "video_restriction", None)
+            if class_id and version.kind != Kind.TAPE:
+                fonds = places.place_of(records[version.pk]).fonds
+                scheme_id = fonds.file_scheme_id if version.kind == Kind.FILE else fonds.case_scheme_id
+                if top is None or top.scheme_id != scheme_id:
+                    raise ValidationError(now("The class is not in the scheme that this record uses."))
+                values["classification_id"] = class_id
+                if version.kind == Kind.FILE:
+                    rehang(version, series[fonds.pk])
+            for name, value in values.items():
+                setattr(version, name, value)
+            tags = dict.fromkeys([*version.parts.tags, *options.get("add_tags", [])])
+            kept = tuple(tag for tag in tags if tag not in options.get("remove_tags", []))
+            version.loaded_parts = version.parts._replace(tags=kept)
 
-    def _save(self, version: Any, author: Any) -> Any:
-        if not version.live:
-            had_identifier = version.identifier
-            version.save(clean=False)
-            if had_identifier and not version.identifier:
-                raise ValidationError(now("Its identifier would be that of another record."))
-        revision = version.save_revision(author, clean=False)
-        log(version, LOG_ACTION, user=self.user, revision=revision, content_changed=True)
-        return revision
-
-    def _publish(self, version: Any) -> None:
-        # Wagtail's own action would also cancel the review of a pending edit.
-        revision = self._save(version, self.user)
-        version.live_revision, version.last_published_at = revision, timezone.now()
-        version.has_unpublished_changes = False
-        version.save(clean=False)
-        log(version, "wagtail.publish", user=self.user, revision=revision)
-
-    def _follow_class(self, record: Any, *, at_once: bool) -> None:
-        """A file item hangs under the series of its top class."""
-        if record.kind == Kind.FILE and (class_id := self.options.get("classification")):
-            fonds = Fonds.objects.get(pk=tree().place_of(record).fonds.pk)
-            series = levels.ensure_series(fonds, codebook().class_path(class_id)[0])[0]
-            moving.relocate(record, series.pk, self.user, at_once=at_once)
+        return apply
 
 
 class Move(Edit):
@@ -115,17 +112,22 @@ class Move(Edit):
         "A published record keeps its identifier, and moves when a reviewer approves."
     )
     done_message = _("Moved, or waiting to move: %(count)s.")
+    _may_publish_there = False
 
     def concerns(self) -> Q:
         return ~Q(kind=Kind.FILE)
 
-    def do(self, record: Any) -> bool:
-        refuse_if_locked(record, self.user)
-        had_draft, fonds = record.has_unpublished_changes, Fonds.objects.filter(code=self.options["fonds"]).first()
+    def publishes(self, page: Page) -> bool:
+        return self._may_publish_there and super().publishes(page)
+
+    def change(self, records: dict[int, Record]) -> Apply:
+        fonds = Fonds.objects.filter(code=self.options["fonds"]).first()
         if fonds is None or not fonds.path.startswith(granted_paths(self.user, "add")):
-            raise ValidationError(now("You may not add records to that fonds."))
+            return _refuse_fonds
+        self._may_publish_there = super().publishes(fonds)
         level = levels.ensure_meeting(fonds, *(self.options[part] for part in ("term", "session", "sitting")))
-        changed = moving.relocate(record, level.pk, self.user, at_once=self.publishes(record) and self.publishes(fonds))
-        if changed:
-            self.submit_if_asked(record, had_other_edits=had_draft)
-        return changed
+        return moving.mover(records, level.pk, self.publishes)
+
+
+def _refuse_fonds(version: Record) -> None:
+    raise ValidationError(now("You may not add records to that fonds."))

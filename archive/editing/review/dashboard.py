@@ -7,14 +7,13 @@ from django.db.models import QuerySet
 from wagtail.admin.ui.components import Component
 from wagtail.models import Page, WorkflowState
 
+from archive.access.permissions import Reach, granted_paths
+from archive.catalogue.tree import Node, Tree, in_words, tree
+from archive.editing.listing import states
 from archive.editing.listing.browsing import content_types
 from archive.editing.listing.paging import MOST_COUNTED, count_up_to
 from archive.editing.listing.rows import rows_of
-from archive.editing.permissions import Reach, granted_paths
-from archive.editing.review import states
-from archive.editing.review.moving import in_words
 from archive.models import Card, Job, Record
-from archive.tree import Node, Tree, tree
 
 SHOWN = 8
 

@@ -4,10 +4,10 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from archive.access.permissions import Reach, granted_paths
+from archive.catalogue.tree import Node, tree
 from archive.editing.listing.choices import class_choices, code_choices
-from archive.editing.permissions import Reach, granted_paths
 from archive.fields.codecs import split_tags
-from archive.tree import Node, tree
 from codetables.book import codebook
 from codetables.models import Table
 from codetables.notation import meetings

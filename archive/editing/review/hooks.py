@@ -1,17 +1,16 @@
 from typing import Any
 
 from django.contrib.auth.models import Permission
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.urls import URLPattern, path
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from wagtail import hooks
-from wagtail.admin.site_summary import PagesSummaryItem
 from wagtail.log_actions import LogFormatter
-from wagtail.models import Page
 
-from archive.editing.permissions import granted_paths
+from archive.access.permissions import granted_paths
+from archive.editing.review.actions import Action
 from archive.editing.review.changing import LOG_ACTION
 from archive.editing.review.dashboard import WorkPanel
 from archive.editing.review.progress import JobView
@@ -41,23 +40,11 @@ def show_work(request: HttpRequest, panels: list[Any]) -> None:
         panels.append(WorkPanel())
 
 
-@hooks.register("construct_homepage_summary_items", order=100)
-def count_no_pages(request: HttpRequest, items: list[Any]) -> None:
-    items[:] = [item for item in items if not isinstance(item, PagesSummaryItem)]
-
-
 @hooks.register("construct_page_action_menu", order=100)
 def offer_approval_first(items: list[Any], request: HttpRequest, context: dict[str, Any]) -> None:
     # Only in the entry form, where Enter never presses the first button.
     if isinstance(context.get("page"), Record):
         items.sort(key=lambda item: item.name != "approve")
-
-
-@hooks.register("construct_page_chooser_queryset", order=-100)
-def choose_among_own_pages(pages: QuerySet[Page], request: HttpRequest) -> QuerySet[Page]:
-    paths = granted_paths(request.user)
-    above = [path[:end] for path in paths for end in range(Page.steplen, len(path), Page.steplen)]
-    return pages.filter(Q(*(Q(path__startswith=path) for path in paths), path__in=above, _connector=Q.OR))
 
 
 @hooks.register("register_permissions")
@@ -77,3 +64,8 @@ def review_log_actions(actions: Any) -> None:
 
         def format_message(self, log_entry: Any) -> str:
             return gettext("Once approved, it moves to %(place)s.") % {"place": log_entry.data.get("to", "")}
+
+
+@hooks.register("register_record_actions")
+def record_actions() -> list[type[Action]]:
+    return list(ACTIONS.values())

@@ -12,10 +12,11 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from wagtail.log_actions import LogContext
 
+from archive.catalogue.loading import load_records
+from archive.catalogue.outcome import Outcome
 from archive.editing.review.actions import Action, Approve, Delete, Return, Submit, Withdraw
 from archive.editing.review.changing import Change, Move
 from archive.jobs import JobError
-from archive.loading import load_records
 from archive.models import Card, Job
 from codetables.locks import write_lock
 
@@ -86,10 +87,12 @@ class Run:
             return
         ids = self.ids[progress.taken : progress.taken + BATCH]
         cards = self._still_wanted(ids)
-        done = set(self.action.do_quickly(cards))
+        outcome, progress.queue = self.action.do_all(cards) if cards else (Outcome(), [])
         progress.taken += len(ids)
-        progress.changed += len(done)
-        progress.queue = [card.pk for card in cards if card.pk not in done]
+        progress.changed += len(outcome.changed)
+        for card in cards:
+            if error := outcome.refused.get(card.pk):
+                progress.refuse(card, " ".join(error.messages))
 
     def _still_wanted(self, ids: list[int]) -> list[Card]:
         wanted = []

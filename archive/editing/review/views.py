@@ -19,10 +19,11 @@ from wagtail.admin.utils import get_valid_next_url_from_request
 from wagtail.admin.views.generic import WagtailAdminTemplateMixin
 
 from archive import jobs
+from archive.access.permissions import granted_paths
+from archive.editing.listing import states
 from archive.editing.listing.rows import rows_of
 from archive.editing.listing.selection import Selection, SelectionError
-from archive.editing.permissions import granted_paths
-from archive.editing.review import running, states
+from archive.editing.review import running
 from archive.editing.review.actions import Action, Decision
 from archive.editing.review.forms import EditForm
 from archive.models import Card

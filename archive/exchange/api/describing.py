@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from typing import Any
 from urllib.parse import quote
 
+from archive.access.relations import related_records
+from archive.access.visit import Visit
 from archive.browse import neighbours
 from archive.browse.people import distinct
-from archive.browse.visit import Visit
 from archive.exchange.links import absolute, record_link
 from archive.fields import Group, codecs, fields_of
 from archive.models import Name, Role
-from archive.relations import related_records
 from authority.models import Entry
 from codetables.notation.dates import PartialDate
 

@@ -4,11 +4,11 @@ from django.db.models import Count, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponseRedirect
 from ninja import Query, Router
 
+from archive.access import public_names
 from archive.exchange.api import schemas
 from archive.exchange.api.describing import iso
 from archive.exchange.api.paging import MOST_ITEMS, Cursor, Limit, facet_value, next_url
 from archive.exchange.links import absolute, entry_link
-from archive.names import public
 from archive.search import cursors
 from archive.search.query import parse
 from authority.models import Entry, EntryKind
@@ -22,11 +22,11 @@ Words = Annotated[str, Query(description="Any part of any spelling of the name."
 def search_names(
     request: HttpRequest, q: Words = "", kind: EntryKind | None = None, limit: Limit = 20, cursor: Cursor = ""
 ) -> Any:
-    entries, limit = public.all_public_entries(parse(q).text), min(limit, MOST_ITEMS)
+    entries, limit = public_names.all_public_entries(parse(q).text), min(limit, MOST_ITEMS)
     entries = entries.filter(kind=kind) if kind else entries
     kinds = dict(entries.order_by("kind").values_list("kind").annotate(Count("pk")))
     page = list(_after(entries, cursor)[: limit + 1])
-    counts = public.public_record_counts([entry.pk for entry in page[:limit]])
+    counts = public_names.public_record_counts([entry.pk for entry in page[:limit]])
     last = page[limit - 1] if 0 < limit < len(page) else None
     return {
         "count": sum(kinds.values()),
@@ -39,16 +39,16 @@ def search_names(
 @router.get("/names/{int:id}/", response={200: schemas.Name, 404: schemas.Problem}, operation_id="get_name")
 def get_name(request: HttpRequest, id: int) -> Any:
     """An entry that was merged redirects to its survivor."""
-    profile = public.public_profiles([id]).get(id)
+    profile = public_names.public_profiles([id]).get(id)
     if profile is None:
         raise Http404
     if profile.entry.pk != id:
         # Not a permanent redirect, because a merge can be undone.
         return HttpResponseRedirect(f"/api/v1/names/{profile.entry.pk}/")
     successor = (
-        public.public_entries([profile.successor_id]).get(profile.successor_id) if profile.successor_id else None
+        public_names.public_entries([profile.successor_id]).get(profile.successor_id) if profile.successor_id else None
     )
-    return _summary(profile.entry, public.public_record_counts([id])[id]) | {
+    return _summary(profile.entry, public_names.public_record_counts([id])[id]) | {
         "born": profile.born and profile.born.iso,
         "died": profile.died and profile.died.iso,
         "variants": [variant._asdict() for variant in profile.variants],

@@ -4,19 +4,19 @@ from django.http import Http404, HttpRequest, HttpResponsePermanentRedirect
 from ninja import Router
 
 from archive import access
-from archive.browse.visit import Visit
+from archive.access.visit import Visit
+from archive.catalogue.identifiers import find_card
+from archive.catalogue.loading import load_records
 from archive.exchange.api import schemas
 from archive.exchange.api.describing import Describer, record_api_path
 from archive.exchange.api.paging import MOST_ITEMS, Cursor, Limit, facet_value, next_url
-from archive.identifiers import find_card
-from archive.loading import load_records
 from archive.models import Kind
+from archive.search.concurrency import search_turn
 from archive.search.criteria import SORTS, TEXT_PARAMETERS, read_criteria
 from archive.search.facets import LABELS, facets_of
 from archive.search.hits import Presenter
 from archive.search.ordering import Ordering
 from archive.search.service import find_public
-from archive.search.turns import search_turn
 
 router = Router(tags=["records"])
 FACET_SIZE = 50

@@ -7,9 +7,9 @@ from django.utils import timezone
 from wagtail.models import PageViewRestriction
 
 from archive import access
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.tree import tree
 from archive.models import HarvestEvent, HarvestLevelNote, Level
-from archive.sql import batched
-from archive.tree import tree
 from codetables.locks import write_lock
 
 Cause = HarvestEvent.Cause

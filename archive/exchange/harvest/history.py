@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 from django.utils import timezone
 
+from archive.catalogue.tree import Tree
 from archive.models import Card, HarvestLevelNote
 from archive.models.card import NEVER
-from archive.tree import Tree
 
 Span = tuple[datetime.datetime, datetime.datetime]
 

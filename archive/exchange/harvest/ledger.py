@@ -10,13 +10,13 @@ from typing import Any
 from django.utils import timezone
 
 from archive import access
-from archive.cards import Change
+from archive.catalogue.bulk_sql import batched, insert_rows
+from archive.catalogue.cards import Change
+from archive.catalogue.tree import Tree, tree
 from archive.exchange.harvest.history import LevelHistory
 from archive.exchange.harvest.sets import set_specs
 from archive.models import Card, HarvestState, HarvestWatch, Kind, OldIdentifier, Relation
 from archive.models.card import NEVER
-from archive.sql import batched, insert_rows
-from archive.tree import Tree, tree
 
 _NEW_COLUMNS = ("identifier", "record_id", "datestamp", "deleted", "kind", "fonds_code", "term_code", "related")
 

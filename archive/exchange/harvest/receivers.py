@@ -3,9 +3,9 @@ from typing import Any
 from django.db.models.signals import pre_save
 from django.dispatch import receiver
 
-from archive.cards import Change
+from archive.catalogue.cards import Change
+from archive.catalogue.signals import levels_changed, records_changed
 from archive.exchange.harvest import events, ledger
-from archive.signals import levels_changed, records_changed
 from authority.signals import entries_changed
 from codetables.locks import write_lock
 from codetables.models import Classification, Code, Table

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from django.db.models import Q, QuerySet
 
 from archive import access
+from archive.catalogue.tree import tree
 from archive.exchange.harvest import ledger
 from archive.models import Card, HarvestEvent, HarvestWatch, Kind, NameUse, Record, Tape
-from archive.tree import tree
 from authority.resolving import merges
 from codetables.book import codebook
 from codetables.locks import write_lock

@@ -7,7 +7,9 @@ from django.conf import settings
 from django.utils import timezone
 
 from archive import access
-from archive.browse.visit import Visit
+from archive.access.visit import Visit
+from archive.catalogue.levels import home_page
+from archive.catalogue.tree import tree
 from archive.exchange.description import KIND_NAMES, describe_cards
 from archive.exchange.dublin_core import OAI_DC, OAI_DC_SCHEMA, dublin_core, oai_dc
 from archive.exchange.harvest import ledger
@@ -23,9 +25,7 @@ from archive.exchange.oai.request import (
     local_identifier,
     oai_identifier,
 )
-from archive.levels import home_page
 from archive.models import Card, HarvestState
-from archive.tree import tree
 from codetables.locks import write_lock
 
 _IDENTIFIER_SCHEME = "http://www.openarchives.org/OAI/2.0/oai-identifier"

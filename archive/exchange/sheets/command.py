@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError, CommandParser
 
-from archive.exchange.sheets.writing import ExportError
+from archive.spreadsheets.writers.output import ExportError
 
 
 class ExportCommand(BaseCommand):

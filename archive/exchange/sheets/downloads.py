@@ -9,13 +9,13 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from archive import access
+from archive.catalogue.tree import tree
 from archive.exchange.sheets.records import export_records
 from archive.exchange.sheets.sessions import file_stem
-from archive.exchange.sheets.writing import download
 from archive.models import Card
 from archive.search.query import QueryError
 from archive.search.service import matching_cards
-from archive.tree import tree
+from archive.spreadsheets.writers.output import download
 
 PUBLIC_LIMIT = 10_000
 

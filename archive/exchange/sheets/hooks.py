@@ -8,7 +8,7 @@ from wagtail import hooks
 from wagtail.admin.menu import MenuItem
 from wagtail.admin.widgets import Button
 
-from archive.exchange.sheets.admin import codes, exports
+from archive.exchange.sheets.admin import exports
 from archive.models import Level
 
 
@@ -41,7 +41,4 @@ def export_urls() -> list[URLPattern]:
         ),
         path("exports/<int:pk>/", exports.ExportFileView.as_view(), name="export_file"),
         path("exports/template.<slug:suffix>", exports.TemplateView.as_view(), name="export_template"),
-        path("code-sheets/", codes.CodesView.as_view(), name="code_sheets"),
-        path("code-sheets/codes.<slug:suffix>", codes.CodesFileView.as_view(), name="export_codes"),
-        path("code-sheets/classes-<int:pk>.<slug:suffix>", codes.CodesFileView.as_view(), name="export_classes"),
     ]

@@ -8,15 +8,15 @@ from django.db.models import QuerySet, prefetch_related_objects
 from django.utils.translation import gettext as _
 
 from archive import access
-from archive.exchange.sheets.grid import MAX_SHEET_ROWS
-from archive.exchange.sheets.spool import Spool
-from archive.exchange.sheets.writing import ExportError, write_grids
+from archive.access.relations import related_records
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.loading import stream_records
+from archive.catalogue.tree import Tree, tree
 from archive.fields import FIELDS, Shape, shape_of
-from archive.loading import stream_records
 from archive.models import Card, Kind, Related
-from archive.relations import related_records
-from archive.sql import batched
-from archive.tree import Tree, tree
+from archive.spreadsheets.writers.grid import MAX_SHEET_ROWS
+from archive.spreadsheets.writers.output import ExportError, write_grids
+from archive.spreadsheets.writers.spool import Spool
 from codetables.book import codebook
 
 SHEET_NAMES = {Shape.CASE: "公報與議事錄", Shape.TAPE: "錄影帶", Shape.FILE: "檔案"}

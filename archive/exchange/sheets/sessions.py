@@ -11,9 +11,9 @@ from zipfile import ZipFile
 from django.db.models import QuerySet
 
 from archive import access
+from archive.catalogue.tree import Node, tree
 from archive.exchange.sheets.records import export_records
 from archive.models import Card
-from archive.tree import Node, tree
 
 Advance = Callable[[int], object] | None
 

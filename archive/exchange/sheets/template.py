@@ -6,12 +6,12 @@ from typing import IO
 
 from django.utils.translation import gettext as _
 
-from archive.exchange.sheets.grid import DropDown, Grid, Mark, column_width
 from archive.exchange.sheets.records import SHEET_NAMES
-from archive.exchange.sheets.writing import write_grids
 from archive.fields import FIELDS, Field, Shape, codecs, shape_of
-from archive.ingest.reading import GUIDE_SHEET, LISTS_SHEET
 from archive.models import Fonds, Kind
+from archive.spreadsheets.sheet import GUIDE_SHEET, LISTS_SHEET
+from archive.spreadsheets.writers.grid import DropDown, Grid, Mark, column_width
+from archive.spreadsheets.writers.output import write_grids
 from codetables.book import CodeBook, codebook
 from codetables.models import FIXED_TABLES, Table
 from codetables.shipped import numbered_code

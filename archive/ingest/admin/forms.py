@@ -6,8 +6,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from wagtail.permissions import page_permission_policy
 
-from archive.ingest.readers import SUFFIXES, limits
-from archive.ingest.reading import UnreadableFile
+from archive.ingest.readers import SUFFIXES
+from archive.spreadsheets.readers import limits
+from archive.spreadsheets.sheet import UnreadableFile
 
 
 class OptionsForm(forms.Form):

@@ -6,9 +6,9 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from archive.access import Viewer
-from archive.ingest.rights import Rights
+from archive.access.rights import Rights
+from archive.catalogue.tree import tree
 from archive.models import Fonds, Import, ImportFile
-from archive.tree import tree
 
 
 def visible_imports(user: Any) -> QuerySet[Import]:

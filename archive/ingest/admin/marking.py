@@ -13,11 +13,11 @@ from django.http import FileResponse
 from django.utils.translation import gettext as _
 from openpyxl.utils import get_column_letter
 
-from archive.exchange.sheets.grid import MAX_SHEET_ROWS, Grid, Mark
-from archive.exchange.sheets.writing import download, write_grids
 from archive.ingest.readers import read_sheets
-from archive.ingest.reading import PROBLEMS_SHEET, Sheet
-from archive.ingest.report import ERROR, Problem
+from archive.spreadsheets.problems import ERROR, Problem
+from archive.spreadsheets.sheet import PROBLEMS_SHEET, Sheet
+from archive.spreadsheets.writers.grid import MAX_SHEET_ROWS, Grid, Mark
+from archive.spreadsheets.writers.output import download, write_grids
 
 # Office programs open a sheet slowly when it has very many comments. The last sheet lists every problem.
 _MOST_NOTES = 5_000

@@ -4,7 +4,8 @@ from dataclasses import asdict
 from os.path import commonprefix
 from typing import Any
 
-from archive.ingest.report import ERROR, Report
+from archive.ingest.report import Report
+from archive.spreadsheets.problems import ERROR
 
 COUNTS = ("created", "updated", "unchanged", "rejected")
 MAX_LISTED = 5_000

@@ -17,9 +17,9 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from archive.ingest.options import Source
-from archive.ingest.report import Problem
 from archive.jobs import JobError
 from archive.models import ImportUpload
+from archive.spreadsheets.problems import Problem
 from codetables.locks import write_lock
 
 KEPT_DAYS = 30

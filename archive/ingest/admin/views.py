@@ -12,17 +12,17 @@ from django.utils.translation import gettext_lazy as _
 from wagtail.admin import messages
 from wagtail.permissions import page_permission_policy
 
-from archive.exchange.sheets.admin.base import AdminPage
+from archive.editing.admin_page import AdminPage
 from archive.ingest.admin import steps, storage
 from archive.ingest.admin.forms import OptionsForm, UploadForm
 from archive.ingest.admin.history import visible_imports
 from archive.ingest.admin.marking import cell_address, marked_copy
 from archive.ingest.admin.preview import COUNTS
-from archive.ingest.reading import UnreadableFile
-from archive.ingest.report import ERROR, Problem
 from archive.ingest.undo import may_undo
 from archive.jobs import JobError
 from archive.models import Import, ImportFile, ImportUpload, Job
+from archive.spreadsheets.problems import ERROR, Problem
+from archive.spreadsheets.sheet import UnreadableFile
 
 _LISTED_NAMES = 1_000
 _SETTLED = (ImportFile.State.DONE, ImportFile.State.REJECTED)

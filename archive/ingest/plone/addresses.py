@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from django.http import HttpRequest, HttpResponse, HttpResponsePermanentRedirect
 from django.urls import reverse
 
-from archive.browse.links import card_url
-from archive.browse.visit import Visit
+from archive.access.visit import Visit
+from archive.catalogue.addresses import card_url
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.levels import home_page
 from archive.ingest.plone.site import Item, PloneSite, content_path, linked_uid, paths_above
-from archive.levels import home_page
 from archive.models import Card, LegacyItem, LegacyPath
-from archive.sql import batched
 from codetables.locks import write_lock
 
 # In bytes: PostgreSQL indexes no more.

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from django.utils.translation import gettext as _
 
+from archive.catalogue.bulk_sql import batched
 from archive.ingest.plone.cells import text_of
 from archive.ingest.plone.mapping import ATTACHMENT
 from archive.ingest.plone.placing import Layout, Placed
@@ -11,7 +12,6 @@ from archive.ingest.plone.site import Blob, Item
 from archive.media.formats import MediaError
 from archive.media.store import checksum, store_file
 from archive.models import Attachment, LegacyItem
-from archive.sql import batched
 
 
 class Files:

@@ -4,15 +4,14 @@ from collections import defaultdict
 from typing import Any
 
 from django.utils.translation import gettext as _
-from wagtail.models import Page
 
-from archive import levels
+from archive.catalogue import levels
+from archive.catalogue.tree import Node, Tree, note_level_change, tree
 from archive.ingest.plone.cells import text_of
 from archive.ingest.plone.journal import Journal, fingerprint
 from archive.ingest.plone.mapping import LEVEL, FondsRule
 from archive.ingest.plone.placing import Layout, Placed, read_meeting
 from archive.models import Fonds, LegacyItem, Level
-from archive.tree import Node, Tree, note_level_change, tree
 from codetables.notation.text import compact, match_key
 
 Address = tuple[str, ...]
@@ -90,7 +89,7 @@ class Folders:
             description=description, awaits_first_record=not (visibility.hidden or level.live), **dates
         )
         if visibility.hidden:
-            Page.objects.filter(pk=level.pk).update(live=False, has_unpublished_changes=True)
+            levels.keep_hidden(level.pk)
         note_level_change([level.pk])
         if not visibility.hidden:
             levels.publish_awaiting_levels([level.pk], tree())

@@ -8,8 +8,8 @@ from typing import IO, Any
 
 from django.utils.translation import gettext as _
 
-from archive.ingest.readers.encodings import ERRORS, text_encoding
-from archive.ingest.reading import UnreadableFile
+from archive.spreadsheets.readers.encodings import ERRORS, text_encoding
+from archive.spreadsheets.sheet import UnreadableFile
 
 CHUNK = 1 << 20
 _SPACE = re.compile(r"\s*")

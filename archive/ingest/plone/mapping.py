@@ -10,9 +10,9 @@ from django.utils.translation import gettext as _
 from archive.exchange.description import KIND_NAMES
 from archive.fields import FIELDS, shape_of
 from archive.ingest.headers import header_key
-from archive.ingest.readers.encodings import ERRORS, text_encoding
-from archive.ingest.reading import UnreadableFile
 from archive.ingest.table import nearest
+from archive.spreadsheets.readers.encodings import ERRORS, text_encoding
+from archive.spreadsheets.sheet import UnreadableFile
 from codetables.notation import meetings
 from codetables.notation.errors import NotationError
 from codetables.notation.text import compact

@@ -14,10 +14,10 @@ from archive.ingest.plone.placing import Layout
 from archive.ingest.plone.reading import open_export
 from archive.ingest.plone.records import Records
 from archive.ingest.plone.report import Report
-from archive.ingest.reading import UnreadableFile
-from archive.ingest.report import Problem
 from archive.ingest.writing import RowConflict
 from archive.models import ImportFile
+from archive.spreadsheets.problems import Problem
+from archive.spreadsheets.sheet import UnreadableFile
 
 _STORED_PROBLEMS = 5_000
 

@@ -11,13 +11,13 @@ from django.utils.text import slugify
 from django.utils.translation import gettext as _
 from wagtail.models import Page
 
+from archive.catalogue.levels import home_page
 from archive.ingest.plone import rich_text
 from archive.ingest.plone.cells import text_of
 from archive.ingest.plone.journal import Journal, fingerprint
 from archive.ingest.plone.mapping import LEVEL, PAGE
 from archive.ingest.plone.placing import Layout, Placed
 from archive.ingest.plone.site import Item
-from archive.levels import home_page
 from archive.models import LegacyItem
 
 

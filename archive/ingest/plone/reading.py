@@ -16,7 +16,7 @@ from archive.ingest.plone.json_stream import json_values
 from archive.ingest.plone.report import Report
 from archive.ingest.plone.site import Blob, Item, PloneSite
 from archive.ingest.plone.visibility import Visibility, read_dates
-from archive.ingest.reading import UnreadableFile
+from archive.spreadsheets.sheet import UnreadableFile
 
 SITE_TYPE = "Plone Site"
 _INDEX = "content/__metadata__.json"

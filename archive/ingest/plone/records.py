@@ -4,12 +4,10 @@ from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
-from django.contrib.auth.models import AnonymousUser
 from django.utils.translation import gettext as _
-from wagtail.models import Page
 
-from archive import bulk, cards
-from archive.editing.review import batches
+from archive.catalogue import cards, publishing, workflows
+from archive.catalogue.bulk_sql import batched, insert_rows
 from archive.ingest import journal as import_journal
 from archive.ingest.plone.cells import cells_of
 from archive.ingest.plone.files import Files
@@ -21,7 +19,6 @@ from archive.ingest.plone.visibility import read_moment
 from archive.ingest.vocabulary import Vocabulary
 from archive.ingest.writing import Writer
 from archive.models import Attachment, Card, ImportChange, LegacyItem, Record, Related, Relation
-from archive.sql import batched, insert_rows
 
 BATCH = 2_000
 PENDING = "pending"
@@ -110,7 +107,9 @@ class Records:
             marks = [(by_id[r.pk].item.uid, r.pk, self._fingerprint(by_id[r.pk], r.modified_at)) for r in records]
             LegacyItem.objects.filter(uid__in=[uid for uid, _pk, _mark in marks]).delete()
             insert_rows(LegacyItem, ("uid", "page_id", "fingerprint"), marks)
-            published = bulk.publish_untouched(pk for pk, placed in by_id.items() if not placed.item.visibility.hidden)
+            published = publishing.publish_untouched(
+                pk for pk, placed in by_id.items() if not placed.item.visibility.hidden
+            )
             cards.refresh(by_id.keys() - set(published))
             _submit([pk for pk, placed in by_id.items() if placed.item.state == PENDING and pk not in published])
 
@@ -172,9 +171,5 @@ class Records:
 
 def _submit(ids: list[int]) -> None:
     """What was waiting for review in Plone waits for it here."""
-    by_level = defaultdict(list)
-    for pk, level_id in Card.objects.filter(pk__in=ids).values_list("pk", "level_id"):
-        by_level[level_id].append(pk)
-    for level in Page.objects.filter(pk__in=by_level):
-        if task := batches.only_task(workflow := level.get_workflow()):
-            batches.submit(by_level[level.pk], workflow, task, AnonymousUser(), for_author=True)
+    for group, workflow, task in workflows.by_workflow(Card.objects.filter(pk__in=ids)):
+        workflows.submit([card.pk for card in group], workflow, task, None, for_author=True)

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from archive.ingest.report import ERROR, WARNING
+from archive.spreadsheets.problems import ERROR, WARNING
 
 
 class Note(NamedTuple):

@@ -1,23 +1,25 @@
 """Hands items to the importer, which checks them, numbers them, links their names and keeps the undo journal."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from itertools import groupby
-from typing import Any
 
 from django.utils.translation import gettext as _
 
+from archive.catalogue.outcome import Outcome
+from archive.catalogue.publishing import withdraw_records
+from archive.catalogue.tree import Place
+from archive.catalogue.versions import load_whole
 from archive.fields import field_named, shape_of
 from archive.ingest.matching import generated_identifier
 from archive.ingest.options import Options
 from archive.ingest.planning import Plan, Planner
 from archive.ingest.plone.placing import Layout, Placed
-from archive.ingest.reading import Sheet
-from archive.ingest.report import ERROR
 from archive.ingest.row import Cells, Row
 from archive.ingest.vocabulary import Vocabulary
-from archive.ingest.writing import Writer
-from archive.models import Attachment, ImportFile
+from archive.ingest.writing import Writer, may_come_out
+from archive.models import Attachment, ImportFile, Record
+from archive.spreadsheets.problems import ERROR
+from archive.spreadsheets.sheet import Sheet
 
 _FIRST_ROW = 2
 
@@ -75,24 +77,28 @@ class Rows(Planner):
 class Rewriter(Writer):
     """Brings records up to date with their items, each with its own state and attachments."""
 
+    # A later migration tells from the time of the last change whether this one was undone.
+    revises_unchanged_records = True
+
     def __init__(self, rows: Rows, file: ImportFile, attachments: Callable[[Placed], list[Attachment]]) -> None:
         super().__init__(rows.plan, file, rows.options)
         self.rows, self.attachments = rows, attachments
 
-    def _is_plain(self, row: Row, record: Any) -> bool:
-        # The importer's quick way changes neither a record's state nor its attachments.
+    def _is_plain(self, row: Row, record: Record) -> bool:
         return False
 
-    def _change(self, row: Row, record: Any, *, moved: bool) -> None:
-        hidden = self.rows.placed(row).item.visibility.hidden
-        self.options = replace(self.options, publish=not hidden)
-        if hidden and record.live:
-            record.ensure_revision()
-            record.unpublish()
-        super()._change(row, record, moved=moved)
+    def _is_hidden(self, row: Row) -> bool:
+        return self.rows.placed(row).item.visibility.hidden
 
-    def _applied(self, row: Row, version: Any) -> Any:
+    def _change(self, rows: dict[int, Row], records: dict[int, Record]) -> Outcome:
+        withdrawn = withdraw_records(record for pk, record in records.items() if self._is_hidden(rows[pk]))
+        return super()._change(rows, records | load_whole(withdrawn.changed))
+
+    def _apply(self, row: Row, version: Record, place: Place) -> None:
         placed = self.rows.placed(row)
         version.opens_on, version.closes_on = placed.item.visibility.opens, placed.item.visibility.closes
         version.attachments = self.attachments(placed)
-        return super()._applied(row, version)
+        super()._apply(row, version, place)
+
+    def _publishes(self, row: Row, record: Record) -> bool:
+        return not self._is_hidden(row) and may_come_out(record)

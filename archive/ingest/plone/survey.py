@@ -8,12 +8,12 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from archive.catalogue.tree import tree
 from archive.fields import FIELDS, Shape
 from archive.ingest.plone.cells import HANDLED, standard_fields
 from archive.ingest.plone.placing import read_meeting
 from archive.ingest.plone.site import PloneSite, paths_above
 from archive.models import Kind
-from archive.tree import tree
 
 # Guesses from a field's name, the more particular first.
 _GUESSES = {

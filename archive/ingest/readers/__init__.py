@@ -1,20 +1,20 @@
 """Reads spreadsheets and text files as sheets of text."""
 
 from collections.abc import Iterator
-from importlib import import_module
 from pathlib import Path
 
 from django.utils.translation import gettext as _
 
-from archive.ingest.readers import limits
-from archive.ingest.readers.cells import flag_error_text
-from archive.ingest.readers.delimited import read_delimited
-from archive.ingest.readers.formats import FORMATS, format_of
-from archive.ingest.readers.ods import read_ods
-from archive.ingest.readers.package import open_package
-from archive.ingest.readers.xls import read_xls
-from archive.ingest.readers.xlsx import read_xlsx
-from archive.ingest.reading import HELPER_SHEETS, Sheet, UnreadableFile
+from archive.ingest.readers.dublin_core import read_dublin_core
+from archive.spreadsheets.readers import limits
+from archive.spreadsheets.readers.cells import flag_error_text
+from archive.spreadsheets.readers.delimited import read_delimited
+from archive.spreadsheets.readers.formats import FORMATS, format_of
+from archive.spreadsheets.readers.ods import read_ods
+from archive.spreadsheets.readers.package import open_package
+from archive.spreadsheets.readers.xls import read_xls
+from archive.spreadsheets.readers.xlsx import read_xlsx
+from archive.spreadsheets.sheet import HELPER_SHEETS, Sheet, UnreadableFile
 
 SUFFIXES = tuple(FORMATS)
 
@@ -45,7 +45,7 @@ def _sheets(path: Path, file_format: str) -> Iterator[Sheet]:
     elif file_format == "xls":
         yield from read_xls(path)
     elif file_format == "xml":
-        yield from import_module("archive.exchange.dc_reader").read_dublin_core(path)
+        yield from read_dublin_core(path)
     else:
         with open_package(path) as package:
             yield from (read_xlsx if file_format == "xlsx" else read_ods)(package)

@@ -4,9 +4,9 @@ from typing import Any
 from django.core.management import CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-from archive.exchange.sheets.codes.saving import class_grid
+from archive.exchange.sheets.code_tables import class_grid
 from archive.exchange.sheets.command import ExportCommand
-from archive.exchange.sheets.writing import save_grid
+from archive.spreadsheets.writers.output import save_grid
 from codetables.models import Scheme
 
 

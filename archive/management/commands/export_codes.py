@@ -1,9 +1,9 @@
 from pathlib import Path
 from typing import Any
 
-from archive.exchange.sheets.codes.saving import code_grid
+from archive.exchange.sheets.code_tables import code_grid
 from archive.exchange.sheets.command import ExportCommand
-from archive.exchange.sheets.writing import save_grid
+from archive.spreadsheets.writers.output import save_grid
 
 
 class Command(ExportCommand):

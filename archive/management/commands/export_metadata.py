@@ -4,8 +4,8 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
+from archive.catalogue.tree import tree
 from archive.exchange.exporting import FORMATS, REPORT_NAME, Export, write_folder
-from archive.tree import tree
 from codetables.notation.errors import NotationError
 from codetables.notation.meetings import parse_fonds
 

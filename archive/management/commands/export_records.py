@@ -6,13 +6,13 @@ from django.utils.translation import gettext as _
 from tqdm import tqdm
 
 from archive import access
+from archive.catalogue.tree import tree
 from archive.exchange.sheets.command import ExportCommand
 from archive.exchange.sheets.records import export_records
 from archive.exchange.sheets.sessions import export_by_session
-from archive.exchange.sheets.writing import FORMATS, format_named, replacing
-from archive.ingest.readers import limits
 from archive.models import Card
-from archive.tree import tree
+from archive.spreadsheets.readers import limits
+from archive.spreadsheets.writers.output import FORMATS, format_named, replacing
 
 
 class Command(ExportCommand):

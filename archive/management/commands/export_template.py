@@ -1,10 +1,10 @@
 from pathlib import Path
 from typing import Any
 
+from archive.catalogue.tree import tree
 from archive.exchange.sheets.command import ExportCommand
 from archive.exchange.sheets.template import TEMPLATE_FORMATS, write_template
-from archive.exchange.sheets.writing import format_named, replacing
-from archive.tree import tree
+from archive.spreadsheets.writers.output import format_named, replacing
 
 
 class Command(ExportCommand):

@@ -4,7 +4,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
-from archive.exchange.sheets.codes.loading import load_file
+from archive.ingest.codes.loading import load_file
 from archive.ingest.report import printable
 
 

@@ -10,8 +10,9 @@ from archive.ingest.plone.migrating import migrate
 from archive.ingest.plone.reading import open_export
 from archive.ingest.plone.report import Report
 from archive.ingest.plone.survey import starting_mapping, survey, survey_as_json
-from archive.ingest.reading import UnreadableFile
-from archive.ingest.report import ERROR, printable
+from archive.ingest.report import printable
+from archive.spreadsheets.problems import ERROR
+from archive.spreadsheets.sheet import UnreadableFile
 
 
 class Command(BaseCommand):

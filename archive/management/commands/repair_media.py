@@ -4,7 +4,8 @@ from django.core.management import BaseCommand, CommandError
 from django.utils.translation import gettext as _
 
 from archive import jobs
-from archive.media import conversion, spans
+from archive.catalogue import spans
+from archive.media import conversion
 from archive.media.verification import in_batches
 from archive.models import Scan, Video
 from archive.models.files import Derivation

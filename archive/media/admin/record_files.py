@@ -12,17 +12,18 @@ from wagtail.admin import messages
 from wagtail.admin.auth import permission_required
 from wagtail.log_actions import log
 
-from archive.browse.links import record_url
-from archive.browse.visit import Visit
-from archive.media import conversion, formats, gate, holdings
+from archive.access import gate
+from archive.access.page_rules import page_rules
+from archive.access.visit import Visit
+from archive.catalogue.addresses import record_url
+from archive.catalogue.spans import Span
+from archive.catalogue.tree import Tree
+from archive.media import conversion, formats, holdings
 from archive.media.matching import KIND_FOLDERS
 from archive.media.report import lacking
-from archive.media.rules import page_rules
-from archive.media.spans import Span
 from archive.media.views.lookup import stored_record, visible_card
 from archive.models import Card, Kind, Restriction, Scan, Video
 from archive.models.files import Derivation
-from archive.tree import Tree
 from codetables.locks import write_lock
 
 

@@ -10,10 +10,11 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from wagtail.models import Revision
 
-from archive.browse.links import record_url
-from archive.browse.visit import Visit
-from archive.media import formats, gate, images, rendering, store
-from archive.media.gate import Allowance, Protection
+from archive.access import gate
+from archive.access.gate import Allowance, Protection
+from archive.access.visit import Visit
+from archive.catalogue.addresses import record_url
+from archive.media import formats, images, rendering, store
 from archive.media.responses import file_route, send_made, send_stored
 from archive.media.views.lookup import stored_record, visible_card
 from archive.models import Attachment, Card, Record, StoredFile

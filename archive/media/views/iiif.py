@@ -3,10 +3,10 @@ from typing import Any
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect, JsonResponse
 from django.urls import reverse
 
-from archive.browse.visit import Visit
-from archive.identifiers import find_card
+from archive.access.gate import Allowance
+from archive.access.visit import Visit
+from archive.catalogue.identifiers import find_card
 from archive.media import rendering
-from archive.media.gate import Allowance
 from archive.media.image_requests import BadImageRequest, read_request
 from archive.media.manifest import Manifest, image_information, manifest_url
 from archive.media.responses import file_route

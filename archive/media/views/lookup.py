@@ -4,10 +4,11 @@ from typing import Any
 
 from django.http import Http404
 
-from archive.browse.visit import Visit
-from archive.loading import load_records
-from archive.media import gate, holdings
-from archive.media.gate import Allowance, Protection
+from archive.access import gate
+from archive.access.gate import Allowance, Protection
+from archive.access.visit import Visit
+from archive.catalogue.loading import load_records
+from archive.media import holdings
 from archive.models import Card, Scan
 from archive.models.files import Derivation
 

@@ -4,9 +4,10 @@ from typing import IO
 
 from django.http import Http404, HttpRequest, HttpResponseBase, StreamingHttpResponse
 
-from archive.browse.visit import Visit
-from archive.media import formats, gate, holdings, images, rendering, store
-from archive.media.gate import Allowance, Protection
+from archive.access import gate
+from archive.access.gate import Allowance, Protection
+from archive.access.visit import Visit
+from archive.media import formats, holdings, images, rendering, store
 from archive.media.image_requests import FORMATS, ImageRequest
 from archive.media.pdf import ScanPdf
 from archive.media.responses import as_download, conditional, file_route, send_made, send_stored

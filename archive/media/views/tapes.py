@@ -1,9 +1,10 @@
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 
-from archive.browse.visit import Visit
-from archive.media import formats, gate, holdings, store
+from archive.access import gate
+from archive.access.gate import Allowance
+from archive.access.visit import Visit
+from archive.media import formats, holdings, store
 from archive.media.chapters import chapters_of, webvtt
-from archive.media.gate import Allowance
 from archive.media.responses import file_route, send_stored
 from archive.media.views.lookup import download_name, stored_record, visible_card
 from archive.models import Card, Kind, Video

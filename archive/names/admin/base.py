@@ -12,7 +12,7 @@ from wagtail.admin.paginator import WagtailPaginator
 from wagtail.admin.views.generic import WagtailAdminTemplateMixin
 
 from archive import jobs
-from archive.browse.visit import Visit
+from archive.access.visit import Visit
 from authority.merging import MAX_ID, AuthorityError
 
 MERGE, CHANGE = "authority.merge_entry", "authority.change_entry"

@@ -13,8 +13,8 @@ from wagtail.admin.ui.tables import BulkActionsCheckboxColumn, Column, TitleColu
 from wagtail.snippets.views import chooser, snippets
 
 from archive import access
-from archive.browse.visit import Visit
-from archive.names import uses
+from archive.access.visit import Visit
+from archive.catalogue import name_uses
 from archive.names.admin import merging, queue, roster, splitting, suggestions
 from archive.names.admin.forms import ENTRY_PANELS, ChooserFilterForm, council_choices, survivors_named
 from archive.names.admin.overview import OverviewView
@@ -60,7 +60,7 @@ class EntryFilters(WagtailFilterSet):
     def filter_shown(self, entries: QuerySet[Entry], name: str, value: str) -> QuerySet[Entry]:
         if value == "merged":
             return entries.filter(merged_into__isnull=False)
-        return entries.filter(~uses.is_named_on(access.Viewer.of(self.request.user).cards()), merged=None)
+        return entries.filter(~name_uses.is_named_on(access.Viewer.of(self.request.user).cards()), merged=None)
 
 
 class EntryIndexView(snippets.IndexView):
@@ -94,7 +94,9 @@ class EntryIndexView(snippets.IndexView):
 
     def get_table(self, object_list: Any) -> Any:
         visit = Visit.of(self.request)
-        self.counts = uses.record_counts(visit.viewer.cards(visit.levels), [e.pk for e in object_list], visit.merges)
+        self.counts = name_uses.record_counts(
+            visit.viewer.cards(visit.levels), [e.pk for e in object_list], visit.merges
+        )
         return super().get_table(object_list)
 
 

@@ -8,8 +8,8 @@ from wagtail.admin.forms.choosers import BaseFilterForm
 from wagtail.admin.panels import FieldPanel, FieldRowPanel, InlinePanel, MultiFieldPanel, ObjectList
 from wagtail.snippets.widgets import AdminSnippetChooser
 
+from archive.catalogue.tree import tree
 from archive.names.places import councils
-from archive.tree import tree
 from authority.finding import bears_name
 from authority.keys import MAX_NAME
 from authority.models import Entry

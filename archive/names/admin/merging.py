@@ -12,13 +12,13 @@ from django.utils.translation import gettext_lazy as _
 from wagtail.admin import messages
 from wagtail.snippets.bulk_actions.snippet_bulk_action import SnippetBulkAction
 
+from archive.access.public_names import public_families
+from archive.catalogue import name_uses
 from archive.models import Card, Kind
-from archive.names import uses
 from archive.names.activity import SIGNERS, Activity
 from archive.names.admin.base import MERGE, NamesView, ids_in
 from archive.names.admin.forms import AnotherEntryForm
 from archive.names.evidence import Evidence, evidence_for
-from archive.names.public import public_families
 from authority import merging
 from authority.models import Entry, Merge
 from authority.profiles import Profile
@@ -67,8 +67,8 @@ class MergeView(NamesView):
             names: dict[str, Any] = {"one": one.profile.entry, "another": another.profile.entry}
             if frozenset(entry.pk for entry in names.values()) in declared:
                 warnings.append(gettext("“%(one)s” and “%(another)s” were marked as not the same.") % names)
-            signed = uses.cards_naming(visible.exclude(kind=Kind.TAPE), one.activity.family, SIGNERS)
-            if count := uses.cards_naming(signed, another.activity.family, SIGNERS).aggregate(n=Count("pk"))["n"]:
+            signed = name_uses.cards_naming(visible.exclude(kind=Kind.TAPE), one.activity.family, SIGNERS)
+            if count := name_uses.cards_naming(signed, another.activity.family, SIGNERS).aggregate(n=Count("pk"))["n"]:
                 message = gettext("“%(one)s” and “%(another)s” both signed %(count)s cases, so they may be two people.")
                 warnings.append(message % (names | {"count": count}))
         public = public_families([side.profile.entry.pk for side in sides], self.visit.merges)

@@ -3,9 +3,9 @@ from typing import Any
 from django.http import Http404
 from django.utils.translation import gettext_lazy as _
 
+from archive.access.public_names import public_families
 from archive.names.admin.base import NamesView, ids_in
 from archive.names.evidence import evidence_for
-from archive.names.public import public_families
 from authority.models import Merge
 
 

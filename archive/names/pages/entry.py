@@ -13,14 +13,14 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from archive import access
-from archive.browse.links import address
+from archive.access.public_names import public_entries, public_families
+from archive.access.visit import Visit
 from archive.browse.rows import rows_of
-from archive.browse.visit import Visit
+from archive.catalogue.addresses import address
 from archive.models import Kind, Role
 from archive.names.activity import MOST_LISTED, Activity
 from archive.names.pages.chart import year_bars
 from archive.names.places import term_in_words
-from archive.names.public import public_entries, public_families
 from authority.models import Entry, EntryKind
 from authority.profiles import Profile, load_profiles
 from codetables.notation.timecodes import format_timecode

@@ -10,12 +10,12 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from archive import access
-from archive.browse.visit import Visit
+from archive.access.public_names import all_public_entries, is_known
+from archive.access.visit import Visit
+from archive.catalogue import name_uses
+from archive.catalogue.tree import Node
 from archive.models import NameUse
-from archive.names import uses
 from archive.names.places import Council, councils, term_in_words
-from archive.names.public import all_public_entries, is_known
-from archive.tree import Node
 from authority.keys import MAX_NAME
 from authority.models import Entry, EntryKind, TermServed
 from codetables.notation.meetings import term_name
@@ -94,7 +94,9 @@ def _of_term(fonds: Node, term_code: str, kind: str, visit: Visit) -> dict[str, 
         cards = access.public_cards(visit.levels).filter(access.under(node))
         named = NameUse.objects.filter(record_id__in=cards.values("pk")).order_by()
         counts = dict(
-            uses.count_agencies(named, known) if kind == EntryKind.AGENCY else uses.count_by_survivor(named, known)
+            name_uses.count_agencies(named, known)
+            if kind == EntryKind.AGENCY
+            else name_uses.count_by_survivor(named, known)
         )
     seats = TermServed.objects.filter(fonds_code=fonds.code, term_code=term_code)
     shown = Entry.objects.filter(is_known() | Q(pk__in=list(counts)), pk__in=seats.values("entry_id"))

@@ -11,12 +11,12 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from wagtail.models import ModelLogEntry
 
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.tree import tree
 from archive.ingest.readers import read_sheets
-from archive.ingest.reading import UnreadableFile
-from archive.ingest.report import ERROR, WARNING, Problem
 from archive.names.roster.reading import RosterReader, Row
-from archive.sql import batched
-from archive.tree import tree
+from archive.spreadsheets.problems import ERROR, WARNING, Problem
+from archive.spreadsheets.sheet import UnreadableFile
 from authority.keys import name_key
 from authority.models import Entry, EntryKind, TermServed, Variant, VariantKind
 from authority.models.checks import dates_conflict, is_before

@@ -8,8 +8,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from archive.ingest.headers import SEARCHED_ROWS, header_key
-from archive.ingest.reading import Sheet
-from archive.ingest.report import ERROR, WARNING, Problem
+from archive.spreadsheets.problems import ERROR, WARNING, Problem
+from archive.spreadsheets.sheet import Sheet
 from authority.keys import MAX_NAME, tidy
 from authority.models.checks import is_before, stored_date, stored_name
 from authority.reading import read_name

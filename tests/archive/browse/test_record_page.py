@@ -5,13 +5,13 @@ import pytest
 from openpyxl import load_workbook
 from wagtail.models import PageViewRestriction
 
-from archive.browse.links import permanent_url, record_url
+from archive.catalogue.addresses import permanent_url, record_url
+from archive.catalogue.loading import load_records
+from archive.catalogue.raw_queries import whole_record
+from archive.catalogue.tree import tree
 from archive.fields import Group, fields_of
 from archive.ingest.importer import Options, Source, import_files
-from archive.loading import load_records
-from archive.lookups import whole_record
 from archive.models import Card, Case, OldIdentifier, Related, Secrecy, Segment
-from archive.tree import tree
 from authority import merging
 from authority.models import Entry
 from codetables.book import codebook

@@ -5,7 +5,7 @@ from wagtail.models import ModelLogEntry
 from authority.models import Entry
 from codetables.book import codebook
 from codetables.models import Classification, Code, Scheme, Table
-from tests.archive.editing.entry_form import Form, signed_in
+from tests.support.entry_form import Form, signed_in
 from tests.support.factories import make_case, make_level, make_tape
 
 pytestmark = pytest.mark.django_db

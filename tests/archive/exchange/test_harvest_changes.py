@@ -9,13 +9,14 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from wagtail.models import PageViewRestriction
 
-from archive import access, bulk, identifiers, levels
+from archive import access
+from archive.catalogue import deleting, identifiers, levels
+from archive.catalogue.loading import load_records
 from archive.exchange import verification
 from archive.exchange.harvest import settling
 from archive.exchange.oai import views
 from archive.exchange.oai.request import oai_identifier
 from archive.ingest.undo import undo_import
-from archive.loading import load_records
 from archive.models import HarvestState, Import, Level, Parts, Secrecy
 from authority import merging
 from authority.models import Entry
@@ -74,7 +75,7 @@ def test_a_published_edit_is_a_change_and_a_pending_one_is_not(case):
         lambda case: publish(case, closes_on=day(-1)),
         lambda case: publish(case, opens_on=day(1)),
         lambda case: PageViewRestriction.objects.create(page=case, restriction_type="login"),
-        lambda case: bulk.delete_records([case.pk]),
+        lambda case: deleting.delete_records([case.pk]),
         lambda case: fresh(case).delete(),
         lambda case: make_level("003/09").unpublish(),
         lambda case: publish(make_level("003"), closes_on=day(-1)),

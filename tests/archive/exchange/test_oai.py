@@ -151,6 +151,7 @@ def test_a_page_costs_the_same_queries_however_many_records_it_holds(client, dja
 
 
 @pytest.mark.django_db(transaction=True)
+@pytest.mark.corpus
 def test_a_real_harvester_gets_each_real_record_once_while_they_are_edited(live_server, shared):
     call_command("import_records", shared / "data/records", "--publish", "--add-codes", verbosity=0)
     cases = list(Case.objects.order_by("pk").values_list("pk", "identifier"))

@@ -3,8 +3,8 @@ from django.contrib.auth.models import Group
 from wagtail.models import GroupPagePermission, Page
 
 from archive import access
+from archive.catalogue.tree import tree
 from archive.models import Case, FileItem, Fonds, Import, Tape
-from archive.tree import tree
 from codetables.book import codebook
 from tests.support.factories import make_case, make_fonds, make_user
 from tests.support.importing import CASE, all_cells, counts, errors, import_paths, import_rows, stock
@@ -14,6 +14,7 @@ FIRST = "003-09-03OA-01-0-0-0-00001"
 
 
 @pytest.mark.django_db(transaction=True)
+@pytest.mark.corpus
 def test_real_records_import_once_and_keep_or_get_their_identifiers(shared):
     paths = [shared / "data/records" / name for name in ("local-councils.xlsx", "tainan/900t-04-02OA.xlsx")]
     created = import_paths(*paths, add_codes=True, publish=True).total("created")

@@ -89,6 +89,7 @@ def test_the_command_refuses_an_unknown_or_undone_import():
             call_command("undo_import", number)
 
 
+@pytest.mark.system
 def test_a_killed_import_is_gone_after_a_restart(yishi, tmp_path):
     before = stock()
     path = tmp_path / "cases.csv"

@@ -10,8 +10,8 @@ from PIL import Image
 
 from archive.media import ffmpeg, formats, images, store, verification
 from archive.models import Scan
-from tests.archive.media.samples import BOOK, attach, body, film, image_in, messages, picture, write
 from tests.support.factories import make_case, make_tape
+from tests.support.media_samples import BOOK, attach, body, film, image_in, messages, picture, write
 from tests.support.requirements import program
 
 pytestmark = pytest.mark.usefixtures("english")

@@ -14,7 +14,8 @@ from archive.media import urls
 from archive.media.outlets import open_thumbnail_url
 from archive.media.store import store_file
 from archive.models import Attachment, Fonds
-from tests.archive.media.samples import (
+from tests.support.factories import make_case, make_fonds, make_tape, make_user
+from tests.support.media_samples import (
     attach,
     attach_pages,
     body,
@@ -26,7 +27,6 @@ from tests.archive.media.samples import (
     picture,
     signed_in,
 )
-from tests.support.factories import make_case, make_fonds, make_tape, make_user
 
 pytestmark = pytest.mark.django_db
 TOMORROW, YESTERDAY = (access.today() + datetime.timedelta(days) for days in (2, -2))

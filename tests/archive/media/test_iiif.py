@@ -9,8 +9,8 @@ from PIL import Image, ImageChops, ImageStat
 
 from archive.media.image_requests import MAX_AREA, BadImageRequest, read_request
 from archive.models import Scan, Segment
-from tests.archive.media.samples import BOOK, attach, attach_pages, film, image_in, is_watermarked, picture, signed_in
 from tests.support.factories import make_case, make_file_item, make_tape
+from tests.support.media_samples import BOOK, attach, attach_pages, film, image_in, is_watermarked, picture, signed_in
 
 pytestmark = pytest.mark.django_db
 SEGMENTS = [Segment(("甲", "乙"), 0, 1, topic="<b>水利</b> --> &\n\n道路"), Segment(("丙",), 1, 2)]

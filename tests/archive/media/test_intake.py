@@ -16,8 +16,8 @@ from archive import jobs
 from archive.media import conversion, formats, intake, store, verification
 from archive.media.matching import tape_spellings
 from archive.models import Job, Scan, StoredFile, Video
-from tests.archive.media.samples import BOOK, attach, attach_pages, film, messages, picture, write
 from tests.support.factories import make_case, make_file_item, make_tape
+from tests.support.media_samples import BOOK, attach, attach_pages, film, messages, picture, write
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("english")]
 PAGE = f"{BOOK}/0001.tif"

@@ -9,8 +9,8 @@ from archive import jobs
 from archive.editing.roles import group_for_fonds
 from archive.media import verification
 from archive.models import Scan, StoredFile, Upload
-from tests.archive.media.samples import BOOK, attach, attach_pages, film, picture, signed_in
 from tests.support.factories import make_case, make_fonds, make_tape, make_user
+from tests.support.media_samples import BOOK, attach, attach_pages, film, picture, signed_in
 
 pytestmark = pytest.mark.django_db
 

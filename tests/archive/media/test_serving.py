@@ -14,7 +14,8 @@ from archive.media.responses import Unsatisfiable, read_range
 from archive.media.store import store_file
 from archive.media.views import tapes
 from archive.models import Attachment, StoredFile
-from tests.archive.media.samples import (
+from tests.support.factories import make_case, make_file_item, make_tape
+from tests.support.media_samples import (
     attach,
     attach_pages,
     body,
@@ -26,7 +27,6 @@ from tests.archive.media.samples import (
     picture,
     signed_in,
 )
-from tests.support.factories import make_case, make_file_item, make_tape
 
 pytestmark = pytest.mark.django_db
 

@@ -5,11 +5,11 @@ from lxml import html
 from wagtail.test.utils.form_data import inline_formset, nested_form_data
 
 from archive import jobs
+from archive.catalogue.name_links import link_names
+from archive.catalogue.tree import tree
 from archive.models import NameUse
 from archive.names import suggesting
 from archive.names.admin import splitting
-from archive.naming import link_names
-from archive.tree import tree
 from authority.merging import merge
 from authority.models import DistinctPair, Entry, Merge
 from authority.resolving import merges

@@ -7,10 +7,10 @@ from django.test.utils import CaptureQueriesContext
 from wagtail.models import PageLogEntry
 
 from archive.ingest.importer import Options, Source, import_files
-from archive.ingest.reading import Sheet
 from archive.ingest.undo import undo_import
 from archive.models import Import, NameUse, Segment
 from archive.names import relinking, verification
+from archive.spreadsheets.sheet import Sheet
 from authority.linking import Link
 from authority.merging import AuthorityError, distinct_pairs, merge, unmerge
 from authority.models import Entry

@@ -4,8 +4,8 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from archive.access import public_names
 from archive.models import Secrecy, Segment
-from archive.names import public
 from archive.names.pages import index
 from archive.names.pages.chart import year_bars
 from authority.merging import merge, unmerge
@@ -43,7 +43,7 @@ def test_a_page_sums_up_the_whole_family_and_counts_each_record_once(client):
     assert shown["cosigners"] == [(entry("周秋霽"), 2)]
     assert [variant.name for variant in shown["profile"].variants] == ["林望情"]
     assert len(page_of(client, "林望晴", "?role=chair").context["rows"]) == 1
-    assert public.public_record_counts([entry("林望情").pk]) == {entry("林望情").pk: 3}
+    assert public_names.public_record_counts([entry("林望情").pk]) == {entry("林望情").pk: 3}
     assert [(line.entry.name, line.records) for line in client.get("/names/?term=003-09").context["lines"]] == [
         ("周秋霽", 2),
         ("林望晴", 3),
@@ -77,7 +77,7 @@ def test_an_agency_has_the_records_of_its_officials_and_shows_only_a_public_succ
     response = page_of(client, "建設科")
     assert response.context["total"] == 2 and "機密局" not in response.text
     assert [line.records for line in client.get("/names/?term=003-09&kind=agency").context["lines"]] == [2]
-    assert public.public_record_counts([entry("建設科").pk]) == {entry("建設科").pk: 2}
+    assert public_names.public_record_counts([entry("建設科").pk]) == {entry("建設科").pk: 2}
     make_case(agency=["機密局"])
     assert "機密局" in page_of(client, "建設科").text and "建設科" in page_of(client, "機密局").text
 
@@ -102,7 +102,7 @@ def test_an_entry_known_only_from_hidden_records_leaves_no_trace(client, how):
         assert listed(client, query) == ["林望晴"]
     assert listed(client, "q=祕") == []
     ids = Entry.objects.values_list("pk", flat=True)
-    assert public.public_variants(ids) == {entry("林望晴").pk: []}
+    assert public_names.public_variants(ids) == {entry("林望晴").pk: []}
 
 
 def test_a_survivor_is_public_through_what_was_merged_into_it(client):

@@ -5,7 +5,7 @@ import pytest
 from django.core.management import call_command
 from django.db import transaction
 
-from archive import bulk, cards
+from archive.catalogue import cards, deleting
 from archive.models import Case, IndexArray, IndexBlock, Level, RecordTag
 from archive.search import index, matching, snapshot, storage, verification
 from codetables.models import Code
@@ -33,7 +33,7 @@ def test_the_index_follows_edits_withdrawal_and_deletion():
 def test_a_rolled_back_write_leaves_no_trace():
     kept = make_case(summary="留下")
     with pytest.raises(ZeroDivisionError), transaction.atomic():
-        bulk.delete_records([kept.pk])
+        deleting.delete_records([kept.pk])
         gone = make_case(summary="撤回")
         assert found() == pks(gone)
         raise ZeroDivisionError
@@ -78,7 +78,7 @@ def test_random_writes_keep_it_equal_to_a_scan_while_blocks_are_joined(monkeypat
             cards.refresh([pk])
             texts[pk] = text
         else:
-            bulk.delete_records([pk := chance.choice(sorted(texts))])
+            deleting.delete_records([pk := chance.choice(sorted(texts))])
             del texts[pk]
         word = "".join(chance.choices("甲乙丙", k=chance.randint(1, 3)))
         assert found(in_title=word) == {pk for pk, text in texts.items() if word in text}

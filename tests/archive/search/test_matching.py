@@ -1,6 +1,6 @@
 import pytest
 
-from archive import identifiers
+from archive.catalogue import identifiers
 from archive.models import Segment
 from archive.search.query import quoted
 from authority.merging import merge, unmerge

@@ -2,7 +2,7 @@ import lxml.html
 import pytest
 from django.urls import reverse
 
-from archive import identifiers
+from archive.catalogue import identifiers
 from archive.models import Related, Segment
 from archive.search import views
 from authority.merging import merge

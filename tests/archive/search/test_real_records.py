@@ -2,8 +2,8 @@ import random
 
 import pytest
 
+from archive.catalogue.loading import stream_records
 from archive.ingest.importer import Options, Source, import_files
-from archive.loading import stream_records
 from archive.models import Card
 from archive.search.query import quoted
 from codetables.notation.folding import fold
@@ -23,6 +23,7 @@ def plainly(text):
     return " ".join(f"<{fold(text)}>".split())[1:-1]
 
 
+@pytest.mark.corpus
 def test_phrases_equal_a_plain_scan_of_the_real_records(shared):
     books = sorted((shared / "data" / "records").rglob("*.xlsx"))
     import_files([Source(book.name, book) for book in books], Options(publish=True, add_codes=True))

@@ -10,13 +10,13 @@ from wagtail.admin import messages
 from wagtail.permissions import page_permission_policy
 
 from archive.access import Viewer
+from archive.catalogue.tree import tree
+from archive.editing.admin_page import AdminPage
 from archive.exchange.sheets.admin import jobs
-from archive.exchange.sheets.admin.base import AdminPage
 from archive.exchange.sheets.admin.selections import select
 from archive.exchange.sheets.records import export_records
 from archive.exchange.sheets.template import TEMPLATE_FORMATS, write_template
-from archive.exchange.sheets.writing import FORMATS, ExportError, attachment, download, format_named
-from archive.tree import tree
+from archive.spreadsheets.writers.output import FORMATS, ExportError, attachment, download, format_named
 
 # More records than this are exported by a job.
 WRITTEN_AT_ONCE = 3_000

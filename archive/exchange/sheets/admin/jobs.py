@@ -16,8 +16,8 @@ from archive import jobs
 from archive.exchange.sheets.admin.selections import select
 from archive.exchange.sheets.records import export_records
 from archive.exchange.sheets.sessions import export_zip
-from archive.exchange.sheets.writing import ExportError
 from archive.models import Job
+from archive.spreadsheets.writers.output import ExportError
 from codetables.locks import write_lock
 
 HANDLER = "export_records"

@@ -8,13 +8,13 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from archive import access
+from archive.catalogue.tree import tree
 from archive.editing.listing.selection import SelectionError, selected_cards
 from archive.exchange.sheets.sessions import file_stem
-from archive.exchange.sheets.writing import ExportError
 from archive.models import Card
 from archive.search.query import QueryError
 from archive.search.service import matching_cards
-from archive.tree import tree
+from archive.spreadsheets.writers.output import ExportError
 
 
 class Selection(NamedTuple):

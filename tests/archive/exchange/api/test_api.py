@@ -1,7 +1,7 @@
 import pytest
 from jsonschema import Draft202012Validator
 
-from archive import bulk, identifiers
+from archive.catalogue import deleting, identifiers
 from archive.models import Related, Segment
 from archive.search.criteria import FILTER_LABELS, TEXT_PARAMETERS
 from authority.merging import merge
@@ -35,7 +35,7 @@ def test_a_cursor_neither_repeats_nor_skips_while_records_come_and_go(client, or
     records = {record.identifier: record for record in (make_case(summary="水庫" + "案" * n) for n in range(7))}
     body = client.get(RECORDS, {"q": "水庫", "limit": 2, "sort": order}).json()
     seen = [item["identifier"] for item in body["items"]]
-    bulk.delete_records([records[identifier].pk for identifier in seen])
+    deleting.delete_records([records[identifier].pk for identifier in seen])
     make_case("001/01", summary="水庫水庫", date_start="1946-05-01")
     while body["next"]:
         body = client.get(body["next"]).json()

@@ -12,9 +12,9 @@ from archive import access, jobs
 from archive.editing.roles import group_for_fonds
 from archive.ingest.admin import steps
 from archive.ingest.admin.preview import difference
-from archive.ingest.readers import limits
 from archive.ingest.writing import Writer
 from archive.models import Case, Import, ImportUpload, Job
+from archive.spreadsheets.readers import limits
 from tests.support.factories import make_fonds, make_user
 from tests.support.importing import CASE, counts, import_paths, import_rows, stock
 from tests.support.workbooks import downloaded, parts_of, table_of, xlsx_bytes

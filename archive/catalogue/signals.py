@@ -1,0 +1,27 @@
+"""Sent inside the writing transaction, so that rules and indexes hold together with the catalogue."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.dispatch import Signal
+
+from archive.catalogue.outcome import Refusals
+from archive.models import Record
+
+# A stored record and the version that would replace it, or None if it would be deleted.
+Proposal = tuple[Record, Record | None]
+
+# `proposals`: sent before any stored record changes. A receiver returns the Refusals of those that must not.
+records_changing = Signal()
+
+# `changes`: a list of archive.catalogue.cards.Change. Sent for single saves, bulk writes and deletions alike.
+records_changed = Signal()
+
+# `level_ids`: levels that were saved, published, withdrawn, made private or deleted.
+levels_changed = Signal()
+
+
+def refusals_of(proposals: Sequence[Proposal]) -> Refusals:
+    """The caller goes on to write all the others."""
+    answers: Sequence[tuple[object, Any]] = records_changing.send(Record, proposals=proposals)
+    return {pk: error for _receiver, refused in answers for pk, error in refused.items()}

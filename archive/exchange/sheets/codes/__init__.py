@@ -1,1 +1,0 @@
-"""Code tables and classification schemes, to and from spreadsheets."""

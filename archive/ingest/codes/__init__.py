@@ -1,0 +1,1 @@
+"""Loads code tables and classification schemes from spreadsheets."""

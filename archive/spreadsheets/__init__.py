@@ -1,0 +1,1 @@
+"""Reads and writes spreadsheet formats. It knows nothing of records."""

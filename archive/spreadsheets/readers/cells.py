@@ -1,0 +1,117 @@
+"""Typed cells as the text that their author saw."""
+
+import datetime
+import math
+import re
+from collections.abc import Callable
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from archive.spreadsheets.problems import ERROR, WARNING
+from archive.spreadsheets.sheet import FlaggedCell
+from codetables.notation.text import compact
+
+ERROR_VALUES = frozenset({"#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A", "#SPILL!", "#CALC!"})
+SECONDS_A_DAY = 86_400
+
+# Formats that a workbook names by number alone. 27 to 36 and 50 to 58 are those of Excel's Taiwanese edition.
+_BUILT_IN = {
+    **dict.fromkeys((14, 15, 16, 22, 27, 28, 29, 30, 31, 36, 50, 51, 54, 57, 58), "ymd"),
+    **dict.fromkeys((18, 19, 20, 21, 32, 33, 34, 35, 45, 46, 47, 52, 53, 55, 56), "h:s"),
+    17: "ym",
+    9: "0%",
+    10: "0%",
+}
+_DECORATION = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|g/通用格式|am/pm|a/p|e[+-]')
+_WRITTEN_AS_FLOAT = re.compile(r"[0-9]{1,15}\.0+|[0-9](?:\.[0-9]+)?[Ee]\+0[0-9]")
+_STRING = r'"(?:[^"]|"")*+"'
+_LITERAL = re.compile(rf"=?\s*{_STRING}(?:\s*&\s*{_STRING})*+\s*")
+
+NumberFormat = Callable[[float], str]
+
+
+def number_text(value: float) -> str:
+    """Fifteen digits, which is all that a spreadsheet shows, and never an exponent."""
+    if not math.isfinite(value):
+        return error_cell("#NUM!")
+    return str(int(value)) if value.is_integer() and abs(value) < 1e15 else f"{Decimal(f'{value:.15g}'):f}"
+
+
+def plain_code(text: str) -> str:
+    """A code, which a program that took it for a number may have saved as `5.0` or `5E+00`."""
+    code = compact(text)
+    return number_text(float(code)) if _WRITTEN_AS_FLOAT.fullmatch(code) else code
+
+
+def is_missing_value(text: str) -> bool:
+    """What programs write where they have no number."""
+    return text in ERROR_VALUES or text.lower() in ("nan", "inf", "n/a", "null", "none")
+
+
+def duration_text(seconds: float) -> str:
+    minutes, second = divmod(round(abs(seconds)), 60)
+    return f"{'-' if seconds < 0 else ''}{minutes // 60:02d}:{minutes % 60:02d}:{second:02d}"
+
+
+def date_text(moment: datetime.datetime, *, shows_day: bool = True) -> str:
+    """A spreadsheet stores a typed `1991年5月` as the first of May, and hides the day that it made up."""
+    if not shows_day and moment.day == 1:
+        return f"{moment.year:04d}-{moment.month:02d}-00"
+    return moment.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+
+
+def number_format(number: int, code: str | None, *, from_1904: bool) -> NumberFormat:
+    """How Excel's format shows a number: as a date, a time, with leading zeros, or plainly."""
+    marks = _DECORATION.sub("", (code or _BUILT_IN.get(number, "")).lower()).split(";")[0]
+    is_time = bool(re.search(r"[hs]|\[m", marks))
+    if re.search("[yde]", marks) or ("m" in marks and not is_time):
+        return lambda value: _serial_date(value, from_1904, shows_day="d" in marks)
+    if is_time:
+        return lambda value: duration_text(value * SECONDS_A_DAY) if abs(value) < 1e7 else number_text(value)
+    if "%" in marks:
+        return lambda value: f"{number_text(value * 100)}%"
+    if re.fullmatch("00+", marks.strip()):
+        return lambda value: number_text(value).zfill(marks.count("0"))
+    return number_text
+
+
+def _serial_date(value: float, from_1904: bool, *, shows_day: bool) -> str:
+    if 0 <= value < 1:
+        return duration_text(value * SECONDS_A_DAY)
+    if not 1 <= value < 2_957_000:  # Such as 19910408 typed into a column of dates.
+        return number_text(value)
+    # Excel counts a 29 February 1900 that never was.
+    epoch = datetime.datetime(1904, 1, 1) if from_1904 else datetime.datetime(1899, 12, 31 if value < 61 else 30)
+    return date_text(epoch + datetime.timedelta(seconds=round(value * SECONDS_A_DAY)), shows_day=shows_day)
+
+
+def literal_text(formula: str) -> str | None:
+    """The text of a formula that only quotes it, as `="003"` does to keep its zeros."""
+    if not _LITERAL.fullmatch(formula):
+        return None
+    return "".join(part[1:-1] for part in re.findall(_STRING, formula)).replace('""', '"')
+
+
+def error_cell(text: str) -> FlaggedCell:
+    message = _("The cell holds the spreadsheet error %(error)s instead of a value.") % {"error": text}
+    return FlaggedCell(text, ERROR, message)
+
+
+def uncomputed_cell(formula: str) -> FlaggedCell:
+    message = _("The cell is a formula with no saved result, so the formula itself is read as text.")
+    return FlaggedCell(formula, WARNING, message)
+
+
+def flag_error_text(row: list[str]) -> list[str]:
+    """An error that was saved as CSV or pasted as a value is only text, and may be meant."""
+    if ERROR_VALUES.isdisjoint(row):
+        return row
+    message = _("The cell looks like a spreadsheet error. It is read as text.")
+    return [FlaggedCell(c, WARNING, message) if c in ERROR_VALUES and type(c) is str else c for c in row]
+
+
+def trimmed(row: list[str]) -> list[str]:
+    while row and not row[-1]:
+        row.pop()
+    return row
