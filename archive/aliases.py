@@ -82,6 +82,7 @@ MOVED = {
     "archive.log_actions": "archive.editing.log_actions",
     "archive.lookups": "archive.catalogue.raw_queries",
     "archive.media.gate": "archive.access.gate",
+    "archive.media.holdings:page_ranges": "archive.catalogue.spans",
     "archive.media.rules": "archive.access.page_rules",
     "archive.media.spans": "archive.catalogue.spans",
     "archive.names.public": "archive.access.public_names",

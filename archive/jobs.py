@@ -11,6 +11,7 @@ from typing import Any
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from archive.access import consent
 from archive.models import Job
 from codetables.locks import named_lock
 
@@ -38,7 +39,8 @@ def handler(name: str) -> Callable[[Handler], Handler]:
 def enqueue(name: str, label: str, user: Any = None, **arguments: Any) -> Job:
     if name not in _handlers:
         raise LookupError(f"No job handler is called {name!r}")
-    return Job.objects.create(handler=name, label=label, user=user, arguments=arguments)
+    ticked = sorted(consent.current().tokens)
+    return Job.objects.create(handler=name, label=label, user=user, arguments=arguments, consent=ticked)
 
 
 def run_next() -> bool:
@@ -70,7 +72,9 @@ def _run(job: Job) -> None:
     try:
         if job.attempts > MAX_ATTEMPTS:
             raise JobError(_("The job was interrupted too many times and has been given up."))
-        job.result = _handlers[job.handler](job, **job.arguments) or {}
+        # Rights are those of the moment at which the job runs.
+        with consent.acting(job.user, job.consent):
+            job.result = _handlers[job.handler](job, **job.arguments) or {}
         job.state = Job.State.DONE
     except JobError as error:
         job.state, job.message = Job.State.FAILED, str(error)

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from codetables.models import CODES_STAMP, Classification, Code
 from codetables.notation.text import match_key, split_semicolons
+from codetables.shipped import standard_spellings, takes_anothers_name
 from codetables.stamps import Stamped
 
 
@@ -21,7 +22,12 @@ class CodeBook:
         self._by_code: dict[tuple[str, str], Code] = {}
         self._children: dict[tuple[int, int | None], list[Classification]] = defaultdict(list)
         for code in Code.objects.all():
+            if takes_anothers_name(code, code.name):
+                code.name = standard_spellings()[code.table, match_key(code.code)].name
             self.add_code(code)
+        for (table, key), meant in standard_spellings().items():
+            if stored := self.by_code(table, meant.code):
+                self._spellings[table, key] = stored
         for item in sorted(Classification.objects.all(), key=lambda c: (not c.code, c.code.zfill(4), c.pk)):
             self.add_class(item)
 

@@ -4,6 +4,7 @@ from django.core.exceptions import ValidationError
 from django.db import models, transaction
 from django.utils.translation import gettext_lazy as _
 
+from codetables.notation.text import split_semicolons
 from codetables.stamps import touch
 
 CODES_STAMP = "codes"
@@ -87,6 +88,14 @@ class Code(StampedModel):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        from codetables.shipped import takes_anothers_name  # It reads these models.
+
+        for column, texts in (("name", [self.name]), ("aliases", split_semicolons(self.aliases))):
+            for text in (text for text in texts if takes_anothers_name(self, text)):
+                message = _("In the standards, “%(name)s” means another code of this table.")
+                raise ValidationError({column: message % {"name": text}})
 
 
 class Scheme(StampedModel):

@@ -1,8 +1,9 @@
 """The code tables and classes of the standards."""
 
 from collections.abc import Iterator
+from functools import cache
 
-from codetables.models import Classification, Code, Scheme, ShippedItem, Table
+from codetables.models import FIXED_TABLES, Classification, Code, Scheme, ShippedItem, Table
 from codetables.notation.meetings import (
     FOUNDING_SESSION,
     session_name,
@@ -11,6 +12,7 @@ from codetables.notation.meetings import (
     term_name,
 )
 from codetables.notation.numerals import chinese_numeral
+from codetables.notation.text import match_key, split_semicolons
 
 PROVINCIAL_CASE_SCHEME = "臺灣省議會公報議事錄分類表"
 PROVINCIAL_FILE_SCHEME = "臺灣省議會檔案分類表"
@@ -99,3 +101,19 @@ def _shipped_codes() -> Iterator[Code]:
             yield Code(table=table, code=code, name=name, aliases="；".join(aliases), sort_order=order)
     for table, codes in _NUMBERED.items():
         yield from (numbered_code(table, code) for code in codes)
+
+
+@cache
+def standard_spellings() -> dict[tuple[str, str], Code]:
+    """By table and match key, the fixed codes as the standards name them. No rewording changes what these mean."""
+    fixed = [code for code in _shipped_codes() if code.table in FIXED_TABLES]
+    return {
+        (str(code.table), match_key(text)): code
+        for code in fixed
+        for text in (code.code, code.name, *split_semicolons(code.aliases))
+    }
+
+
+def takes_anothers_name(code: Code, text: str) -> bool:
+    meant = standard_spellings().get((code.table, match_key(text)))
+    return meant is not None and meant.code != code.code

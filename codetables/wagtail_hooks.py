@@ -10,7 +10,7 @@ from wagtail.log_actions import log
 from wagtail.snippets.models import register_snippet
 from wagtail.snippets.permissions import get_permission_name
 
-from codetables.editing.use import why_kept
+from codetables.editing.use import why_kept, why_not_theirs
 from codetables.editing.viewsets import CodeTablesGroup
 from codetables.models import CODES_STAMP, StampedModel
 from codetables.stamps import touch
@@ -30,7 +30,9 @@ def keep_codes_in_use(request: HttpRequest, rows: Any) -> HttpResponse | None:
         return None
     if not request.user.has_perm(get_permission_name("delete", type(rows[0]))):
         raise PermissionDenied
-    reasons = list(islice(filter(None, map(why_kept, rows)), _MOST_REASONS))
+    reasons = list(
+        islice(filter(None, (why_not_theirs(row, request.user) or why_kept(row) for row in rows)), _MOST_REASONS)
+    )
     for reason in reasons:
         messages.error(request, reason)
     return redirect(rows[0].snippet_viewset.get_url_name("list")) if reasons else None

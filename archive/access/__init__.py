@@ -62,12 +62,23 @@ def public_cards_in(node: Node, levels: Tree) -> QuerySet[Card]:
 
 
 def level_is_public(node: Node, levels: Tree) -> bool:
-    return levels.is_public(node, today())
+    day = today()
+    return levels.is_public(node, day) and _has_something_to_show(node, levels, day)
+
+
+def _has_something_to_show(node: Node, levels: Tree, day: datetime.date) -> bool:
+    """A level that was published only by way of its records is not public while none of them is."""
+    if not node.published_by_records:
+        return True
+    number = day_number(day)
+    if any(opens <= number <= closes for opens, closes in levels.windows.get(node.id, ())):
+        return True
+    return any(child.is_open(day) and _has_something_to_show(child, levels, day) for child in node.children)
 
 
 def is_public(card: Card, levels: Tree) -> bool:
     within_dates = card.opens <= day_number(today()) <= card.closes
-    return card.shown and within_dates and level_is_public(levels.nodes[card.level_id], levels)
+    return card.shown and within_dates and levels.is_public(levels.nodes[card.level_id], today())
 
 
 def reasons_hidden(card: Card, levels: Tree) -> list[str]:

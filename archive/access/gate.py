@@ -11,7 +11,7 @@ from archive.access import Viewer
 from archive.access.page_rules import PageRule, page_rules, strictest
 from archive.catalogue.spans import Book
 from archive.catalogue.tree import Tree
-from archive.models import Card, Restriction, Scan
+from archive.models import Card, Record, Restriction, Scan
 from archive.models.files import TIFF
 
 
@@ -85,3 +85,9 @@ def page_protection(scan: Scan, levels: Tree, rule: PageRule | None = None, *, m
     if master:
         applies = rule.tiff if scan.master.media_type == TIFF else strictest([rule.tiff, rule.jpg])
     return Protection(fonds.id if fonds else 0, applies if rule.cards else None)
+
+
+def readable_text(record: Record, viewer: Viewer, levels: Tree, needed: Allowance = Allowance.VIEW) -> str:
+    """全文 follows the record's JPG rule. An outlet that hands out a copy needs DOWNLOAD."""
+    protection = Protection(levels.place_of(record).fonds.pk, str(record.jpg_restriction))
+    return getattr(record, "full_text", "") if allowance(viewer, protection) >= needed else ""

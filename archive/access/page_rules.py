@@ -1,19 +1,19 @@
 """The 使用限制 that holds for a scanned page, from all the cases that lie on it."""
 
 import functools
+import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from archive import access
+from archive.access.terms import CLOSED, Terms, strictest
 from archive.catalogue.raw_queries import rows
 from archive.catalogue.spans import Book
 from archive.catalogue.tree import Tree
-from archive.models import Card, Kind, Restriction, Secrecy
+from archive.models import Card, Kind, Secrecy
 from archive.models.case import MAX_PAGE
 
-CLOSED = Restriction.CLOSED.value
-_ORDER = Restriction.values
 _CARD_COLUMNS = [column.attname for column in Card._meta.concrete_fields if column.name != "modified_at"]
 _CARD = ", ".join(f"c.{column}" for column in _CARD_COLUMNS)
 _IN_BOOK = """archive_pagespan s JOIN archive_card c ON c.record_id = s.card_id
@@ -21,15 +21,18 @@ _IN_BOOK = """archive_pagespan s JOIN archive_card c ON c.record_id = s.card_id
 # Written out, since every thumbnail and tile asks, and the ORM takes ten times longer to build it than to run it.
 _CLAIMS = f"""
     SELECT s."first", s."last", s.open_ended, s.inferred, s.own_book, s.own_shift, r.tiff_restriction,
-        EXISTS (SELECT 1 FROM wagtailcore_pageviewrestriction v WHERE v.page_id = s.card_id), {_CARD}
+        EXISTS (SELECT 1 FROM wagtailcore_pageviewrestriction v WHERE v.page_id = s.card_id), NULL, {_CARD}
     FROM {_IN_BOOK} AND s."first" <= %s AND (s."last" >= %s OR s."first" >= COALESCE(
-        (SELECT s."first" FROM {_IN_BOOK} AND s."first" < %s AND c.live ORDER BY s."first" DESC LIMIT 1), 0))"""
+        (SELECT s."first" FROM {_IN_BOOK} AND s."first" < %s AND c.live ORDER BY s."first" DESC LIMIT 1), 0))
+    UNION ALL SELECT h."first", h."last", h.open_ended, h.inferred, h.own_book, h.own_shift, '', FALSE, h.terms, {_CARD}
+    FROM archive_hold h JOIN archive_card c ON c.record_id = h.record_id
+    WHERE h.fonds = %s AND h.book = %s AND h.kind = %s AND h."first" <= %s AND (h."last" >= %s OR h.open_ended)"""
 _ITEM = f"""SELECT r.tiff_restriction, {_CARD}
     FROM archive_card c JOIN archive_record r ON r.page_ptr_id = c.record_id WHERE c.record_id = %s"""
 
 
 class Claim(NamedTuple):
-    """A PageSpan, with what its case says about access."""
+    """A PageSpan, with what its case says about access. For a Hold, `held` has the terms that count instead."""
 
     first: int
     last: int
@@ -40,6 +43,7 @@ class Claim(NamedTuple):
     tiff: str
     private: bool
     card: Card
+    held: Terms | None = None
 
 
 class PageRule(NamedTuple):
@@ -48,10 +52,6 @@ class PageRule(NamedTuple):
     jpg: str
     tiff: str
     cards: tuple[Card, ...]
-
-
-def strictest(rules: Iterable[str]) -> str:
-    return max((rule if rule in _ORDER else CLOSED for rule in rules), key=_ORDER.index, default=CLOSED)
 
 
 def page_rules(book: Book, pages: Iterable[int], levels: Tree) -> dict[int, PageRule]:
@@ -70,6 +70,12 @@ def page_rules(book: Book, pages: Iterable[int], levels: Tree) -> dict[int, Page
     return rules
 
 
+def claims_on(book: Book, pages: list[int]) -> dict[int, list[Claim]]:
+    """Every case and hold that has a say on each of the pages, which must be in order."""
+    on_page = _spans_by_page(book, pages)
+    return {page: on_page[page] + others for page, others in _under_own_numbers(book, on_page).items()}
+
+
 def _item_rule(record_id: int, levels: Tree) -> PageRule:
     for tiff, *columns in rows(_ITEM, record_id):
         if access.is_public(card := _card(columns), levels):
@@ -85,8 +91,8 @@ def _spans_by_page(book: Book, pages: list[int]) -> dict[int, list[Claim]]:
     """A case without a last page is taken to reach the page on which the next published case starts."""
     if not pages:
         return {}
-    near = rows(_CLAIMS, *book, pages[-1], pages[0], *book, pages[0])
-    spans = [Claim._make((*row[:8], _card(row[8:]))) for row in near]
+    near = rows(_CLAIMS, *book, pages[-1], pages[0], *book, pages[0], *book, pages[-1], pages[0])
+    spans = [Claim._make((*row[:8], _card(row[9:]), row[8] and Terms(**json.loads(row[8])))) for row in near]
     starts = sorted({span.first for span in spans if span.card.live})
     found: dict[int, list[Claim]] = {page: [] for page in pages}
     for span in spans:
@@ -114,6 +120,8 @@ def _under_own_numbers(book: Book, on_page: dict[int, list[Claim]]) -> dict[int,
 
 def _standing(span: Claim, levels: Tree) -> PageRule:
     """The rule of a page that held this case alone."""
+    if span.held:
+        return PageRule(*span.held.on_pages(), ())
     if access.is_public(span.card, levels):
         return PageRule(span.card.restriction, span.tiff, (span.card,))
     if not span.private and _is_plain_draft(span.card, levels):

@@ -8,6 +8,7 @@ from wagtail.permissions import page_permission_policy
 
 from archive.access import under
 from archive.catalogue.tree import Node, Tree, tree
+from archive.catalogue.users import Actor
 from archive.models import Card, Level, Record
 
 
@@ -94,3 +95,11 @@ class Reach:
         if self.everywhere:
             return Q()
         return Q(*map(under, self.nodes), _connector=Q.OR) if self.nodes else Q(pk__in=[])
+
+
+def may_change_scheme(user: Actor, scheme_id: int) -> bool:
+    """Staff of one fonds change nothing that another shows."""
+    users = [
+        fonds for fonds in tree().fonds_pages.values() if scheme_id in (fonds.case_scheme_id, fonds.file_scheme_id)
+    ]
+    return all(fonds.path.startswith(granted_paths(user, "change")) for fonds in users)

@@ -89,7 +89,7 @@ def level_context(request: HttpRequest, node: Node, description: str) -> dict[st
         "viewer": visit.viewer,
         "visit": visit,
         "is_staff": is_staff and node.id,
-        "reasons": _reasons_hidden(node) if is_staff else [],
+        "reasons": _reasons_hidden(node, visit) if is_staff else [],
         "edit_url": edit_url(node.id, request.user) if is_staff else "",
     }
 
@@ -123,7 +123,7 @@ def _other_names(node: Node, visit: Visit) -> list[Node]:
     return [root for root in same_council if root.id != node.id and visit.viewer.sees_level(root, visit.levels)]
 
 
-def _reasons_hidden(node: Node) -> list[str]:
+def _reasons_hidden(node: Node, visit: Visit) -> list[str]:
     day, reasons = access.today(), []
     if not node.live:
         reasons.append(_("It has not been published.") if node.awaits_first_record else _("It is not live."))
@@ -134,4 +134,6 @@ def _reasons_hidden(node: Node) -> list[str]:
     if node.closes_on and node.closes_on < day:
         reasons.append(_("Its closing date has passed."))
     closed = [level for level in node.lineage[:-1] if not level.is_open(day)]
+    if node.id and not (reasons or closed or access.level_is_public(node, visit.levels)):
+        reasons.append(_("None of its records is public."))
     return reasons + [_("The level “%(title)s” above it is not public.") % {"title": level.title} for level in closed]

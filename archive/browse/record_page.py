@@ -7,6 +7,7 @@ from django.http import HttpRequest
 from django.utils.safestring import mark_safe
 
 from archive import access
+from archive.access import gate
 from archive.access.public_names import public_families
 from archive.access.visit import Visit
 from archive.browse import neighbours
@@ -16,7 +17,7 @@ from archive.browse.rows import shortened
 from archive.catalogue.addresses import edit_url, record_url
 from archive.catalogue.tree import Place
 from archive.fields import Group, field_named, fields_of, shape_of
-from archive.models import Card, Kind, Segment, Tape
+from archive.models import Card, Kind, Record, Segment, Tape
 from codetables.notation.timecodes import format_timecode
 
 LONGEST_HEADING = 200
@@ -57,13 +58,18 @@ def record_context(request: HttpRequest, record: Any, card: Card | None) -> dict
         "identity": description.rows(Group.IDENTITY),
         "main_sections": description.sections(MAIN_GROUPS),
         "context_sections": description.sections(CONTEXT_GROUPS),
-        "full_text": getattr(record, "full_text", ""),
+        "full_text": (text := gate.readable_text(record, visit.viewer, visit.levels)),
+        "full_text_notice": "" if text or not getattr(record, "full_text", "") else _text_notice(record, place, visit),
         "segments": _segments(record, people, visit) if isinstance(record, Tape) else [],
         "related": neighbours.related(record, visit),
         "earlier": earlier,
         "later": later,
         **(_for_staff(request, record, card, place) if card and visit.viewer.is_staff(card.fonds_id) else {}),
     }
+
+
+def _text_notice(record: Record, place: Place, visit: Visit) -> str:
+    return gate.notice(gate.allowance(visit.viewer, gate.Protection(place.fonds.pk, record.jpg_restriction)))
 
 
 def _entries_with_a_page(record: Any, visit: Visit) -> set[int]:

@@ -66,6 +66,7 @@ def store(changes: list[Change], levels: Tree) -> None:
     tallies = _tallies(cards, levels)
     tallies.subtract(_tallies([change.before for change in changes if change.before], levels))
     _add_tallies(tallies)
+    _note_new_windows(changes)
     _join_numbered_lists([change.record for change in changes if change.record and change.content_changed])
     records_changed.send(Record, changes=changes)
     publish_awaiting_levels({card.level_id for card in cards if card.live}, levels)
@@ -133,6 +134,20 @@ def _add_tallies(deltas: Counter[tuple[Any, ...]]) -> None:
             )
 
 
+def _note_new_windows(changes: list[Change]) -> None:
+    """Renews Tree.windows when a level gains its first shown record with some dates, or loses its last."""
+    gained: Counter[tuple[int, int, int]] = Counter()
+    for change in changes:
+        for card, step in ((change.before, -1), (change.after, 1)):
+            if card and card.shown:
+                gained[card.level_id, card.opens, card.closes] += step
+    for (level_id, opens, closes), count in gained.items():
+        alike, new = Card.objects.filter(level_id=level_id, shown=True, opens=opens, closes=closes), max(count, 0)
+        if count and alike.values("pk")[: new + 1].count() == new:
+            tree.touch()
+            return
+
+
 def _join_numbered_lists(records: list[Any]) -> None:
     numbers: set[tuple[str, str]] = set()
     for record in records:
@@ -159,3 +174,4 @@ def rebuild_tallies() -> None:
     with write_lock():
         Tally.objects.all().delete()
         _add_tallies(expected_tallies())
+        tree.touch()

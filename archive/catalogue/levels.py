@@ -66,12 +66,26 @@ def publish_awaiting_levels(level_ids: Iterable[int], levels: Tree) -> None:
     waiting = {node.id for pk in level_ids for node in levels.nodes[pk].lineage if node.awaits_first_record}
     if not waiting:
         return
-    now = timezone.now()
-    Level.objects.filter(pk__in=waiting).update(awaits_first_record=False)
+    now, rows = timezone.now(), Level.objects.filter(pk__in=waiting)
+    edited = [level.pk for level in rows.exclude(latest_revision=None) if _says_more_than_its_place(level)]
+    rows.update(awaits_first_record=False, published_by_records=True)
     pages = Page.objects.filter(pk__in=waiting)
     pages.update(live=True, has_unpublished_changes=False, first_published_at=now, last_published_at=now)
+    # Whoever approved the record has not read what was typed here, so it stays behind as a pending edit.
+    Level.objects.filter(pk__in=edited).update(description="", has_unpublished_changes=True)
     log_in_bulk(pages, "wagtail.publish")
     note_level_change(waiting)
+
+
+def _says_more_than_its_place(level: Level) -> bool:
+    draft = level.latest_revision.as_object()
+    return bool(level.description) or (draft.opens_on, draft.closes_on) != (level.opens_on, level.closes_on)
+
+
+def publish_for_itself(level_id: int) -> None:
+    """It stays public even while it holds no public record."""
+    Level.objects.filter(pk=level_id).update(published_by_records=False)
+    note_level_change([level_id])
 
 
 def return_to_awaiting(level_ids: list[int]) -> None:

@@ -1,7 +1,7 @@
 """Puts records back as they were, with the state and the revisions that they had."""
 
 from collections.abc import Mapping
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from archive.catalogue import identifiers
 from archive.catalogue.change_log import log_in_bulk
@@ -25,6 +25,8 @@ class Snapshot(TypedDict):
     state: dict[str, object]
     level_id: int
     content: Content
+    # For an import: the version that its row started from.
+    version: NotRequired[str]
 
 
 def snapshots_of(records: list[Record]) -> dict[int, Snapshot]:

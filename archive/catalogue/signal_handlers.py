@@ -10,6 +10,8 @@ from wagtail.models import Page, PageViewRestriction, Revision, WorkflowState
 from wagtail.signals import page_published, page_unpublished, post_page_move
 
 from archive.catalogue import cards, moving
+from archive.catalogue.levels import publish_for_itself
+from archive.catalogue.signals import ask_about
 from archive.catalogue.tree import note_level_change, tree
 from archive.catalogue.workflow_states import copy_to_card
 from archive.models import Card, Level, Record, Tally
@@ -57,6 +59,7 @@ def page_moved(instance: Page, **kwargs: Any) -> None:
 
 @receiver(pre_delete, sender=Record)
 def record_deleted(instance: Record, **kwargs: Any) -> None:
+    ask_about(instance.pk, None)
     cards.remove([instance.pk])
 
 
@@ -88,3 +91,10 @@ def workflow_changed(instance: WorkflowState, raw: bool = False, **kwargs: Any) 
 def record_published(instance: Page, revision: Revision | None = None, **kwargs: Any) -> None:
     if revision and isinstance(instance, Record):
         moving.carry_out_request(instance, revision)
+
+
+@receiver(page_published)
+def level_published(instance: Page, **kwargs: Any) -> None:
+    if isinstance(instance, Level) and instance.published_by_records:
+        instance.published_by_records = False
+        publish_for_itself(instance.pk)

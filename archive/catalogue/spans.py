@@ -160,3 +160,14 @@ def rewrite(case_ids: Iterable[int]) -> None:
 def _cases() -> Any:
     pages = ("first_page", "last_page", "supplied_scan_number", "supplied_last_scan_number")
     return Case.objects.only("path", "case_type", "volume", *pages)
+
+
+def page_ranges(pages: list[int]) -> str:
+    """`3, 7–9` for 3, 7, 8 and 9."""
+    runs: list[list[int]] = []
+    for page in pages:
+        if runs and runs[-1][1] == page - 1:
+            runs[-1][1] = page
+        else:
+            runs.append([page, page])
+    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in runs)

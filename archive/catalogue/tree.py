@@ -1,15 +1,18 @@
 """Every level of the hierarchy, in memory: places, breadcrumbs and closed branches cost no query."""
 
 import datetime
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.contrib.contenttypes.models import ContentType
+from django.db.models import Sum
 from wagtail.models import Page, PageViewRestriction
 
 from archive.catalogue.signals import levels_changed
-from archive.models import Fonds, Level, Series
+from archive.models import Fonds, Level, Series, Tally
 from codetables.notation.meetings import session_order
 from codetables.stamps import Stamped
 
@@ -32,6 +35,7 @@ class Node:
     children: list["Node"] = field(default_factory=list)
     url: str = ""
     position: str = ""
+    published_by_records: bool = False
 
     def is_open(self, day: datetime.date) -> bool:
         """Of this level alone; Tree.is_public also asks the levels above."""
@@ -97,10 +101,12 @@ class Tree:
         self._closed: tuple[datetime.date, list[Node]] | None = None
         columns = ("code", "title", "path", "live", "awaits_first_record", "opens_on", "closes_on")
         types: dict[int, str] = {}
-        for pk, type_id, *values in Level.objects.order_by().values_list("pk", "content_type_id", *columns):
+        rows = Level.objects.order_by().values_list("pk", "content_type_id", "published_by_records", *columns)
+        for pk, type_id, by_records, *values in rows:
             if type_id not in types:
                 types[type_id] = ContentType.objects.get_for_id(type_id).model
             node = self.nodes[pk] = Node(pk, types[type_id], *values)
+            node.published_by_records = by_records
             self._by_path[node.path] = node
         for node in self.nodes.values():
             node.parent = self._by_path.get(node.path[: -Page.steplen])
@@ -139,6 +145,20 @@ class Tree:
 
     def is_public(self, node: Node, day: datetime.date) -> bool:
         return all(level.is_open(day) for level in node.lineage)
+
+    @cached_property
+    def windows(self) -> dict[int, list[tuple[int, int]]]:
+        """By level, each pair of opening and closing days that a shown record directly under it has."""
+        counts: Counter[tuple[int, int, int]] = Counter()
+        rows = Tally.objects.filter(count__gt=0).values_list("level_id", "opens", "closes").annotate(Sum("count"))
+        for level_id, opens, closes, count in rows:
+            counts[level_id, opens, closes] += count
+            if (node := self.nodes.get(level_id)) and node.parent:
+                counts[node.parent.id, opens, closes] -= count
+        found = defaultdict(list)
+        for level_id, opens, closes in +counts:
+            found[level_id].append((opens, closes))
+        return dict(found)
 
     def closed(self, day: datetime.date) -> list[Node]:
         """The topmost levels that are not open on that day. Everything under them is hidden too."""

@@ -6,6 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from archive.fields import FIELDS, Shape
+from archive.fields.stamps import VERSION_HEADER
 from codetables.notation.text import match_key
 
 SEARCHED_ROWS = 30
@@ -19,13 +20,23 @@ COMPOSITE = {
     "日期": "date_range",
     "資料集": "kind",
     "書目序號": "book_key",
+    VERSION_HEADER: "version",
 }
 ROW_COUNTERS = ("no", "序號", "項次")
+_ACCESS_WORDS = re.compile(
+    match_key("密級|密等|機密|保密|解密|密件|限制|限閱|限印|開放|公開|關閉|權限|")
+    + "secre|secur|confiden|classified|restrict|access(?!ion)|embargo"
+)
 _CONTINUATION = re.compile(r"(.+)\(續(\d+)\)")
 
 
 def header_key(text: str) -> str:
-    return re.sub(r"[\W_]+", "", match_key(text))
+    """A template's note that a column is required is no part of its name."""
+    return re.sub(r"(?<=.)(必填|選填|必要|required|optional)(欄位?)?$", "", re.sub(r"[\W_]+", "", match_key(text)))
+
+
+def looks_like_access(header: str) -> bool:
+    return bool(_ACCESS_WORDS.search(header_key(header)))
 
 
 @cache

@@ -5,6 +5,7 @@ from dataclasses import asdict
 
 from django.utils.translation import gettext as _
 
+from archive.access.consent import watching
 from archive.catalogue.name_links import link_names
 from archive.ingest.options import Options, Progress, Source
 from archive.ingest.planning import Plan, Planner
@@ -68,7 +69,7 @@ def stored_report(file: ImportFile) -> FileReport:
 
 def _vocabulary(options: Options) -> Vocabulary:
     allowed = options.user is None or options.user.has_perm("codetables.add_code")
-    return Vocabulary(add_codes=options.add_codes and allowed)
+    return Vocabulary(add_codes=options.add_codes and allowed, user=options.user)
 
 
 def _plan(
@@ -99,7 +100,7 @@ def _plan(
 def _refused(plan: Plan) -> Plan:
     plan.creations, plan.updates, report = [], [], plan.report
     report.accepted, report.created, report.updated, report.unchanged = False, 0, 0, 0
-    report.new_codes, report.new_levels = [], []
+    report.new_codes, report.new_levels, report.openings = [], [], []
     return plan
 
 
@@ -108,7 +109,8 @@ def _write(plan: Plan, run: Import, options: Options, advance: Callable[[int], N
     file = run.files.create(name=report.name, state=ImportFile.State.WRITING, additions={"fonds": sorted(plan.fonds)})
     try:
         if plan.creations or plan.updates:
-            Writer(plan, file, options).write(advance)
+            with watching() as report.openings:
+                Writer(plan, file, options).write(advance)
     except BaseException as error:
         file.refresh_from_db()
         take_back(file, options.user, UndoReport())

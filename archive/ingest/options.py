@@ -26,3 +26,5 @@ class Options:
     skip_bad: bool = False
     dry_run: bool = False
     user: Any = None
+    # Also takes rows that were exported before someone else's change.
+    overwrite: bool = False

@@ -1,15 +1,18 @@
 """Checks a whole file against the catalogue and decides what each row does. It writes nothing."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+from archive.access.opening import openings_of
 from archive.access.rights import Rights
 from archive.catalogue import identifiers
 from archive.catalogue.bulk_sql import batched
 from archive.catalogue.loading import load_records
+from archive.catalogue.versions import load_whole, with_state
 from archive.fields import FIELDS, Shape, shape_of
 from archive.ingest.comparing import field_changes, keep_differences, spare_pending_edit, version_to_change
 from archive.ingest.matching import Shelf, book_of, generated_identifier, records_by_identifier
@@ -17,6 +20,7 @@ from archive.ingest.options import Options
 from archive.ingest.parsing import RowParser, check_together
 from archive.ingest.report import MAX_LISTED_CHANGES, FieldChange, FileReport, RowChange
 from archive.ingest.row import Cells, Row
+from archive.ingest.staleness import last_changed_by_same_sheet, stamp_of, who_changed_what
 from archive.ingest.table import Table, hidden_sheet_warning
 from archive.ingest.vocabulary import Vocabulary
 from archive.models import Card, Kind, Review
@@ -47,6 +51,7 @@ class Planner:
         self.report = self.plan.report
         self.parser, self.shelf, self.rights = RowParser(vocabulary), Shelf(vocabulary), Rights(options.user)
         self._gap_message = _("This required field is empty.")
+        self._unchecked: list[tuple[Cells, Row]] = []
         self._seen: dict[str | int, tuple[str, int]] = {}
 
     def read(self, sheets: Iterable[Sheet], advance: Callable[[int], None] | None = None) -> Plan:
@@ -91,6 +96,40 @@ class Planner:
             self.plan.fonds.add(row.address.fonds)
             self._decide(cells, row)
             self.report.rejected += cells.failed
+        self._check_updates()
+
+    def _check_updates(self) -> None:
+        """Those of one batch, together: whether each is stale, and what it would open."""
+        waiting = {row.record_id or 0: (cells, row) for cells, row in self._unchecked}
+        self._unchecked = []
+        stored = {pk: cells.record for pk, (cells, _row) in waiting.items()}
+        stored |= load_whole([pk for pk, record in stored.items() if record.has_unpublished_changes])
+        proposals, places, openings = [], {}, defaultdict(list)
+        for pk, (cells, row) in waiting.items():
+            proposals.append((stored[pk], with_state(cells.record, row.attributes() | {"live": True})))
+            places[pk] = self.vocabulary.place(row.address)
+        for opening in openings_of(proposals, places) if proposals else ():
+            openings[opening.page_id].append(opening)
+        versions = {pk: row.version for pk, (_cells, row) in waiting.items() if row.version}
+        outdated = {pk: version for pk, version in versions.items() if version != stamp_of(stored[pk], self.vocabulary)}
+        mended = last_changed_by_same_sheet(outdated, stored, self.options.user) if outdated else set()
+        for pk, (cells, row) in waiting.items():
+            # No screen stands between a command and an opening, and the older copy of a sheet looks like a mended one.
+            is_stale = pk in outdated and (pk not in mended or (self.options.user is None and pk in openings))
+            if is_stale and not self.options.overwrite:
+                cells.error("version", who_changed_what(stored[pk], row.version, self.vocabulary))
+                self.report.rejected += 1
+                continue
+            row.checked_at = stored[pk].modified_at if row.version and not self.options.overwrite else None
+            self.plan.updates.append(row)
+            self.report.openings += openings.get(pk, ())
+            self._list_changes(row, cells.record)
+
+    def _list_changes(self, row: Row, record: Any) -> None:
+        if self.options.dry_run and len(self.report.changes) < MAX_LISTED_CHANGES:
+            comes_out = self.options.publish and not record.live and not record.first_published_at
+            state = [FieldChange(_("State"), _("Draft"), _("Published"))] if comes_out else []
+            self._list(self.report.changes, row, record.title, state + field_changes(row, record, self.vocabulary))
 
     def _cells(self, table: Table, number: int, texts: list[str], record: Any, identifier: str) -> Cells | None:
         hints = identifiers.read_identifier(identifier)
@@ -257,7 +296,8 @@ class Planner:
             self.report.unchanged += 1
             return
         here = self.vocabulary.levels.place_of(record)
-        if row.address != self.vocabulary.address_of(here) and record.live and not publish:
+        moves = row.address != self.vocabulary.address_of(here)
+        if moves and record.live and not publish:
             cells.error("fonds_code" if row.kind == Kind.FILE else "term", _moving_needs_publishing())
         elif self.options.user and publish and not self.rights.allow("publish", here.fonds):
             cells.error("identifier", _("You may not publish in this fonds."))
@@ -268,10 +308,8 @@ class Planner:
         if publish and not record.live and record.first_published_at:
             cells.warn_together("identifier", _("This record was withdrawn. It is changed, and stays withdrawn."))
         row.record_id, row.identifier = record.pk, record.identifier or ""
-        self.plan.updates.append(row)
-        if self.options.dry_run and len(self.report.changes) < MAX_LISTED_CHANGES:
-            state = [FieldChange(_("State"), _("Draft"), _("Published"))] if comes_out else []
-            self._list(self.report.changes, row, record.title, state + field_changes(row, record, self.vocabulary))
+        row.version = cells.text.get("version", "").lower() if row.changes_content or moves else ""
+        self._unchecked.append((cells, row))
 
     def _is_locked(self, record: Any) -> bool:
         return record.locked or Card.objects.filter(pk=record.pk, review=Review.SUBMITTED).exists()

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, NamedTuple
 
+from archive.access.consent import Opening
 from archive.spreadsheets.problems import Problem
 
 MAX_LISTED_CHANGES = 2_000
@@ -43,6 +44,8 @@ class FileReport:
     # A dry run fills these, each up to MAX_LISTED_CHANGES.
     creations: list[RowChange] = field(default_factory=list)
     changes: list[RowChange] = field(default_factory=list)
+    # What it opened. In a dry run, what its rows would open once they are published.
+    openings: list[Opening] = field(default_factory=list)
 
 
 @dataclass
@@ -60,6 +63,10 @@ class Report:
         return [problem for file in self.files for problem in file.problems]
 
     @property
+    def openings(self) -> list[Opening]:
+        return [opening for file in self.files for opening in file.openings]
+
+    @property
     def accepted(self) -> bool:
         return all(file.accepted for file in self.files)
 
@@ -70,6 +77,7 @@ class Report:
             **{count: self.total(count) for count in ("created", "updated", "unchanged", "rejected")},
             "problems": [{key: asdict(problem)[key] for key in keys} for problem in self.problems],
             "added_codes": list(dict.fromkeys(code for file in self.files for code in file.new_codes)),
+            "opened": [opening.as_json() for opening in self.openings],
         }
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -34,6 +35,9 @@ class Row:
     relations: tuple[Related, ...] | None = None
     # Set for a row that updates a record.
     record_id: int | None = None
+    # For an exported row: the version that it started from, and when the record had last changed as it was checked.
+    version: str = ""
+    checked_at: datetime | None = None
 
     @property
     def changes_content(self) -> bool:

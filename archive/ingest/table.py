@@ -11,10 +11,11 @@ from rapidfuzz import fuzz, process
 from archive.fields import Shape
 from archive.ingest import headers
 from archive.spreadsheets.problems import ERROR, WARNING, Problem
-from archive.spreadsheets.sheet import FOOTER, FlaggedCell, Sheet
+from archive.spreadsheets.sheet import FOOTER, FlaggedCell, Sheet, UnreadableFile
 from codetables.notation.text import is_empty
 
 _LISTED_ROWS = 8
+_CLOSING_VALUES = frozenset({"密件", "機密", "極機密", "絕對機密", "限印", "限閱", "不開放", "不公開"})
 
 
 def hidden_sheet_warning() -> str:
@@ -65,6 +66,9 @@ class Table:
         width, count = len(self.names), 0
         used = self._known_columns(*Shape).union(*self._continuations.values())
         unused: dict[int, list[str]] = defaultdict(list)
+        for index in (index for index, name in enumerate(self.names) if index not in used):
+            if headers.looks_like_access(self.names[index]):
+                self._refuse_as_access_column(index)
         heading, essential = self._first[self.header_row - 1], self.indexes("summary") + self.indexes("identifier")
         for number, raw in enumerate(chain(self._first[self.header_row :], self._rest), start=self.header_row + 1):
             if "\0" in "".join(raw):
@@ -87,6 +91,8 @@ class Table:
                     (i, cell) for i, cell in enumerate(raw) if isinstance(cell, FlaggedCell) and i in used
                 ]
             for index in filled:
+                if index not in used and row[index] in _CLOSING_VALUES:
+                    self._refuse_as_access_column(index)
                 if index not in used and len(unused[index]) < 3:
                     unused[index].append(row[index])
             yield number, row
@@ -110,6 +116,8 @@ class Table:
                     )
             cells[key], where[key] = row[index], index
         for index in self._foreign[shape]:
+            if row[index] in _CLOSING_VALUES and "附件" in self.names[index]:
+                self._refuse_as_access_column(index)
             if row[index]:
                 self.warn_together(number, index, _("This type of record has no such field, so it is not imported."))
         return cells, where
@@ -135,6 +143,14 @@ class Table:
             self.report(WARNING, rows[0], name if index is None else index, message)
         self._repeated.clear()
         self._first = []
+
+    def _refuse_as_access_column(self, index: int) -> None:
+        """Dropping it could publish what it closes."""
+        message = _(
+            "The column “%(name)s” looks like an access field, but is not one that we know. "
+            "Name it 機密等級, JPG檔使用限制, TIFF檔使用限制, 影片使用限制, 開放日期 or 關閉日期, or remove it."
+        )
+        raise UnreadableFile(message % {"name": self._column_name(index)})
 
     def _column_name(self, index: int) -> str:
         return "".join(self.names[index : index + 1]) or _("column %(number)s") % {"number": index + 1}

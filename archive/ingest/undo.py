@@ -1,23 +1,46 @@
 """Takes an import back, and rolls back a file whose import was interrupted."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
-from typing import Any
+from datetime import datetime
+from typing import Any, NamedTuple
 
+from django.contrib.auth.models import AnonymousUser
 from django.db import transaction
 from django.db.models import ProtectedError, Q
 from django.utils import timezone
 from taggit.models import Tag
+from wagtail.models import Page
 
 from archive import access
+from archive.access import consent
+from archive.access.consent import Opening
+from archive.access.opening import openings_of
 from archive.access.rights import Rights
+from archive.catalogue.bulk_sql import batched
 from archive.catalogue.deleting import delete_records
 from archive.catalogue.levels import return_to_awaiting
-from archive.catalogue.restoring import restore_records
+from archive.catalogue.loading import load_records
+from archive.catalogue.restoring import Snapshot, restorations, restore_records
 from archive.catalogue.tree import note_level_change, tree
+from archive.catalogue.users import Actor
 from archive.ingest.journal import ADDED_MODELS, paced
 from archive.ingest.options import Progress
-from archive.models import Card, Case, Fonds, Import, ImportChange, ImportFile, Level, Record, RecordTag, Tape, Video
+from archive.models import (
+    Card,
+    Case,
+    Fonds,
+    Import,
+    ImportChange,
+    ImportFile,
+    Job,
+    Level,
+    Record,
+    RecordTag,
+    Tape,
+    Video,
+)
 from authority.models import Entry
 from codetables.locks import named_lock, write_lock
 from codetables.models import Classification, Code, Scheme, Table
@@ -28,11 +51,12 @@ State = ImportFile.State
 
 @dataclass
 class UndoReport:
-    """`left` lists the identifiers of records that were edited since, and so were left alone."""
+    """`left` lists the identifiers of records that were left alone: edited since, or not to be opened."""
 
     removed: int = 0
     restored: int = 0
     left: list[str] = field(default_factory=list)
+    openings: list[Opening] = field(default_factory=list)
 
 
 def may_undo(run: Import, user: Any) -> bool:
@@ -51,7 +75,7 @@ def may_undo(run: Import, user: Any) -> bool:
 def undo_import(run: Import, user: Any = None, progress: Progress | None = None) -> UndoReport:
     """Safe to run again after an interruption. It checks no permission."""
     report = UndoReport()
-    with named_lock(IMPORT_LOCK):
+    with named_lock(IMPORT_LOCK), consent.watching() as report.openings:
         run.files.filter(state=State.DONE).update(state=State.UNDOING)
         total = ImportChange.objects.filter(file__run=run).count()
 
@@ -65,6 +89,10 @@ def undo_import(run: Import, user: Any = None, progress: Progress | None = None)
     return report
 
 
+def undo_job(run: Import) -> Job | None:
+    return Job.objects.filter(handler="import_undo", arguments__run=run.pk).order_by("pk").last()
+
+
 def recover(*, wait: bool = False) -> None:
     """Deals with files whose process died. While an import runs, that import has done so already."""
     if ImportFile.objects.filter(state__in=[State.WRITING, State.UNDOING]).exists():
@@ -75,7 +103,10 @@ def recover(*, wait: bool = False) -> None:
 
 def recover_under_lock() -> None:
     for file in ImportFile.objects.filter(state__in=[State.WRITING, State.UNDOING]).order_by("-pk"):
-        take_back(file, None, UndoReport())
+        # An undo that was cut short goes on with the rights and the ticks of whoever asked for it.
+        job = undo_job(file.run)
+        with consent.acting((job.user or AnonymousUser()) if job else None, job.consent if job else ()):
+            take_back(file, None, UndoReport())
         if file.state == State.UNDONE:
             Import.objects.filter(pk=file.run_id, undone_at=None).update(undone_at=timezone.now())
 
@@ -84,7 +115,8 @@ def take_back(file: ImportFile, user: Any, report: UndoReport, progress: Progres
     for made, size in ((False, 100), (True, 200)):
         ids = list(file.changes.filter(before__isnull=made).order_by("-pk").values_list("pk", flat=True))
         for batch in paced(ids, size):
-            with write_lock():
+            # A file that never went in whole is rolled back whatever that opens.
+            with write_lock(), consent.acting(None) if file.state == State.WRITING else nullcontext():
                 _take_back_records(list(ImportChange.objects.filter(pk__in=batch)), user, report)
                 ImportChange.objects.filter(pk__in=batch).delete()
             if progress:
@@ -94,24 +126,50 @@ def take_back(file: ImportFile, user: Any, report: UndoReport, progress: Progres
     file.save(update_fields=["state"])
 
 
-def _take_back_records(changes: list[ImportChange], user: Any, report: UndoReport) -> None:
-    ids = [change.record_id for change in changes]
-    stored = Card.objects.in_bulk(ids)
+class _Steps(NamedTuple):
+    removed: list[int]
+    restored: dict[int, Snapshot]
+    left: list[int]
+
+
+def _steps(changes: list[ImportChange], user: Actor) -> _Steps:
+    ids, steps, levels = [change.record_id for change in changes], _Steps([], {}, []), tree()
+    stored, acting = Card.objects.in_bulk(ids), consent.Consent(user)
+    published = dict(Page.objects.filter(pk__in=ids).order_by().values_list("pk", "last_published_at"))
     with_video = set(Video.objects.filter(tape_id__in=ids).values_list("tape_id", flat=True))
-    removed, restored = [], {}
     for change in changes:
         if (card := stored.get(change.record_id)) is None:
             continue
-        if card.modified_at != change.left_at or (change.before is None and card.pk in with_video):
-            report.left.append(card.identifier or card.record.title)
+        was = change.before["state"]["last_published_at"] if change.before else None
+        is_approved = published[card.pk] != (was and datetime.fromisoformat(was))
+        if (
+            card.modified_at != change.left_at
+            or (change.before is None and card.pk in with_video)
+            or (is_approved and not acting.may_open([levels.nodes[card.level_id].path]))
+        ):
+            steps.left.append(card.pk)
         elif change.before is None:
-            removed.append(card.pk)
+            steps.removed.append(card.pk)
         else:
-            restored[card.pk] = change.before
+            steps.restored[card.pk] = change.before
+    return steps
+
+
+def openings_on_undo(run: Import, user: Actor) -> Iterator[Opening]:
+    ids = list(ImportChange.objects.filter(file__run=run).order_by("pk").values_list("pk", flat=True))
+    for some in batched(ids, 500):
+        removed, restored, _left = _steps(list(ImportChange.objects.filter(pk__in=some)), user)
+        going = load_records(removed, parts=False, full_text=False)
+        yield from openings_of([*restorations(restored), *((record, None) for record in going)])
+
+
+def _take_back_records(changes: list[ImportChange], user: Actor, report: UndoReport) -> None:
+    removed, restored, left = _steps(changes, consent.current().user)
     put_back, deleted = restore_records(restored, user, "yishi.undo_import"), delete_records(removed, user)
     report.restored += len(put_back.changed)
     report.removed += len(deleted.changed)
-    report.left += [stored[pk].identifier or stored[pk].record.title for pk in put_back.refused | deleted.refused]
+    kept = Record.objects.filter(pk__in=[*left, *put_back.refused, *deleted.refused]).order_by("-pk")
+    report.left += [identifier or title for identifier, title in kept.values_list("identifier", "title")]
 
 
 def _remove_additions(file: ImportFile) -> None:

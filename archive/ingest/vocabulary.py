@@ -6,9 +6,11 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from archive.catalogue.tree import Node, Place, tree
+from archive.catalogue.users import Actor
 from archive.ingest.table import nearest
 from archive.models import Fonds
 from codetables.book import CodeBook
+from codetables.editing.use import why_not_theirs
 from codetables.models import FIXED_TABLES, Classification, Code, Scheme, Table
 from codetables.notation import meetings
 from codetables.notation.errors import NotationError
@@ -35,8 +37,8 @@ class Address(NamedTuple):
 
 
 class Vocabulary:
-    def __init__(self, *, add_codes: bool) -> None:
-        self.add_codes = add_codes
+    def __init__(self, *, add_codes: bool, user: Actor = None) -> None:
+        self.add_codes, self.user = add_codes, user
         self.book, self.levels = CodeBook(), tree()
         self.fonds: dict[str, Fonds] = {fonds.code: fonds for fonds in self.levels.fonds_pages.values()}
         self.new_codes: list[Code] = []
@@ -80,16 +82,22 @@ class Vocabulary:
         if len(code) > MAX_CODE or len(name) > MAX_NAME:
             raise NotationError(_("A class's code has at most 20 characters, and its name 255."))
         item = Classification(pk=next(self._ids), scheme_id=scheme_id, parent_id=parent_id, code=code, name=name)
+        self._refuse_anothers_scheme(item)
         self.book.add_class(item)
         self.new_classes.append(item)
         self._list_class(fonds, item)
         return item
 
     def name_class(self, fonds: Fonds, item: Classification, name: str) -> None:
+        self._refuse_anothers_scheme(item)
         item.name = name[:MAX_NAME]
         if item.pk > 0:
             self.named_classes.append(item)
             self._list_class(fonds, item)
+
+    def _refuse_anothers_scheme(self, item: Classification) -> None:
+        if reason := why_not_theirs(item, self.user):
+            raise NotationError(reason)
 
     def _list_class(self, fonds: Fonds, item: Classification) -> None:
         self.added.append(f"{fonds.title}：{' / '.join(map(str, self.book.class_path(item.pk)))}")

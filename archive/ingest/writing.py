@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from archive.access.consent import OpeningRefused
 from archive.catalogue import creating, identifiers, levels
 from archive.catalogue.loading import MODELS
 from archive.catalogue.name_links import link_names
@@ -25,6 +26,7 @@ from archive.ingest.planning import Plan
 from archive.ingest.row import Row
 from archive.ingest.vocabulary import Address
 from archive.models import Case, Fonds, ImportFile, Kind, Parts, Record
+from archive.spreadsheets.problems import WARNING
 from authority.linking import Linker
 from codetables.models import Classification, Code, Scheme
 
@@ -43,6 +45,7 @@ class Writer:
     def __init__(self, plan: Plan, file: ImportFile, options: Options) -> None:
         self.plan, self.file, self.options, self.vocabulary = plan, file, options, plan.vocabulary
         self.linker = Linker()
+        self._unticked: set[int] = set()
         self._ids: dict[int, int] = {}
         self._levels: dict[Address, int] = {}
         self._last_numbers: dict[tuple[str, str], int] = {}
@@ -159,7 +162,18 @@ class Writer:
         for pk in by_id.keys() - records.keys():
             raise RowConflict(by_id[pk], _("The record was deleted while the file was being imported."))
         before = snapshots_of(list(records.values()))
-        for pk, error in self._change(by_id, records).refused.items():
+        for pk, row in by_id.items():
+            if row.checked_at not in (None, records[pk].modified_at):
+                raise RowConflict(row, _("The record was changed while the file was being imported."))
+            before[pk]["version"] = row.version
+        refused = self._change(by_id, records).refused
+        self._unticked = {pk for pk, error in refused.items() if isinstance(error, OpeningRefused)}
+        for pk in sorted(self._unticked):
+            message = " ".join([*refused.pop(pk).messages, _("The change is kept as a draft, for review.")])
+            by_id[pk].table.report(WARNING, by_id[pk].number, None, message)
+        if self._unticked:
+            refused |= self._change(by_id, load_whole(self._unticked)).refused
+        for pk, error in refused.items():
             raise RowConflict(by_id[pk], " ".join(error.messages))
         journal.note_changed(self.file, before)
 
@@ -193,7 +207,7 @@ class Writer:
             setattr(version, name, value)
 
     def _publishes(self, row: Row, record: Record) -> bool:
-        return self.options.publish and may_come_out(record)
+        return self.options.publish and may_come_out(record) and record.pk not in self._unticked
 
 
 def may_come_out(record: Record) -> bool:

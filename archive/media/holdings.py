@@ -97,17 +97,6 @@ def missing_pages(record: Any, span: Span, present: Iterable[int]) -> list[int]:
     return [page for page in range(span.first, span.last + 1) if page not in have]
 
 
-def page_ranges(pages: list[int]) -> str:
-    """`3, 7–9` for 3, 7, 8 and 9."""
-    runs: list[list[int]] = []
-    for page in pages:
-        if runs and runs[-1][1] == page - 1:
-            runs[-1][1] = page
-        else:
-            runs.append([page, page])
-    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in runs)
-
-
 def videos_of(tape_id: int) -> list[Video]:
     """A tape's masters, the best first."""
     videos = with_masters(Video, "tape_id = %s", tape_id)

@@ -1,6 +1,7 @@
 """Takes scans and videos in, for `attach_media` and the admin's upload alike."""
 
 import os
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePath
@@ -9,13 +10,16 @@ from typing import Any, NamedTuple
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
+from archive.access.consent import Consent
+from archive.access.file_openings import note_new_files
 from archive.catalogue.bulk_sql import batched
+from archive.catalogue.change_log import LogLine, write_log
 from archive.catalogue.spans import Book
 from archive.media import conversion, ffmpeg, formats, images, store
 from archive.media.formats import MediaError
-from archive.media.matching import Matcher, PageTarget, TapeTarget, Unmatched
-from archive.media.report import ADDED, ERROR, REFUSED, REPLACED, UNCHANGED, UNMATCHED, WARNING, Problem, Report
-from archive.models import Scan, StoredFile, Tape, Video
+from archive.media.matching import Matcher, PageTarget, TapeTarget, Unmatched, records_under, target_of
+from archive.media.report import ADDED, ERROR, HELD, REFUSED, REPLACED, UNCHANGED, UNMATCHED, WARNING, Problem, Report
+from archive.models import Scan, StoredFile, Tape, Video, WaitingFile
 from archive.models.files import Derivation
 from codetables.locks import write_lock
 
@@ -87,6 +91,7 @@ def legible(path: PurePath) -> str:
 class Intake:
     def __init__(self, *, user: Any = None, fonds_ids: frozenset[int] | None = None, replace: bool = False) -> None:
         self.user, self.replace = user, replace
+        self._has_right_to_replace = user is None or user.has_perm("archive.change_scan")
         self.matcher = Matcher(fonds_ids)
         self.report = Report()
         self._books: set[Book] = set()
@@ -136,6 +141,7 @@ class Intake:
 
     def _record(self, candidates: list[Candidate]) -> None:
         masters = store.record_masters([candidate.master for candidate in candidates if candidate.master])
+        candidates = self._under_the_opening_rule(candidates, masters)
         rows = [(self._row(candidate, masters), candidate.file.name, candidate.outcome) for candidate in candidates]
         Scan.objects.bulk_create([row for row, _name, _outcome in rows if isinstance(row, Scan) and not row.pk])
         scans = [(row.pk, name, outcome) for row, name, outcome in rows if isinstance(row, Scan)]
@@ -146,6 +152,52 @@ class Intake:
                 queued.append(conversion.queue_tape(row.tape_id, PurePath(name).name, self.user))
                 self.report.videos.append((row.pk, name, outcome))
         self.report.job_ids += [job.pk for job in queued]
+
+    def admit(self, files: list[WaitingFile]) -> Report:
+        """Takes in files that waited for this user's review. One that would replace a master may be refused."""
+        with write_lock():
+            candidates = [_as_candidate(file) for file in files]
+            held, admitted = _held_rows(candidates), {}
+            for file, candidate in zip(files, candidates, strict=True):
+                candidate.held = held.get(candidate.slot)
+                if candidate.held and candidate.held.state != Derivation.FAILED and not self._has_right_to_replace:
+                    self.refuse(candidate.file.name, MediaError(_no_right_to_replace()))
+                else:
+                    admitted[candidate.slot] = candidate
+                    file.delete()
+            self._record(list(admitted.values()))
+        return self.report
+
+    def _under_the_opening_rule(self, candidates: list[Candidate], masters: dict[str, StoredFile]) -> list[Candidate]:
+        """Sets aside the files that must wait for a reviewer, logs the others, and returns those."""
+        new = [candidate for candidate in candidates if candidate.master and not candidate.problem]
+        covering, acting, waiting = records_under([item.target for item in new]), Consent(self.user), set()
+        opened, replaced = defaultdict(list), []
+        for candidate in new:
+            target, master = candidate.target, masters[candidate.master.sha256 if candidate.master else ""]
+            published = [record for record in covering[target] if record.live]
+            if not acting.may_open(record.path for record in published):
+                self._set_aside(candidate, master)
+                waiting.add(candidate.slot)
+                continue
+            for record in published:
+                opened[record].append(target.page if isinstance(target, PageTarget) else None)
+            if candidate.held:
+                names = {"old": candidate.held.master.original_name, "path": candidate.held.master.path}
+                details = names | {"new": master.original_name}
+                replaced += [LogLine(record, "yishi.replace_file", details) for record in covering[target]]
+        write_log(replaced, self.user)
+        note_new_files(opened)
+        return [candidate for candidate in candidates if candidate.slot not in waiting]
+
+    def _set_aside(self, candidate: Candidate, master: StoredFile) -> None:
+        target = candidate.target
+        where = {**target.book._asdict(), "page": target.page} if isinstance(target, PageTarget) else target._asdict()
+        same_slot = where if isinstance(target, PageTarget) else where | {"master__media_type": master.media_type}
+        # A new row, so that a reviewer's tick for the earlier file does not admit this one.
+        WaitingFile.objects.filter(**same_slot).delete()
+        WaitingFile.objects.create(master=master, user=self.user, **where)
+        self.report.count(HELD)
 
     def _store(self, candidate: Candidate) -> None:
         """Sets `master` if the file is new and is now in the storage, or `problem` if it is not taken."""
@@ -181,6 +233,8 @@ class Intake:
             message = _("The page has a TIFF master, from which its JPG is made, so this file is not needed.")
             candidate.problem = Problem(WARNING, candidate.file.name, message)
             return False
+        if not self._has_right_to_replace:
+            raise MediaError(_no_right_to_replace())
         if held_type != candidate.media_type or (self.replace and candidate.slot not in self._taken):
             return True
         message = _("A different file, %(name)s, is already stored for this page or tape. It was not replaced.")
@@ -205,6 +259,17 @@ class Intake:
         if isinstance(target, TapeTarget):
             return Video.objects.create(tape_id=target.tape_id, master=master)
         return Scan(**target.book._asdict(), page=target.page, master=master)
+
+
+def _no_right_to_replace() -> str:
+    return _("A different file is already stored for this page or tape, and you may not replace masters.")
+
+
+def _as_candidate(file: WaitingFile) -> Candidate:
+    name = file.master.original_name
+    return Candidate(
+        Incoming(name, PurePath(name), Path()), file.master.media_type, target_of(file), master=file.master
+    )
 
 
 def _master_id(row: Scan | Video | None) -> int | None:

@@ -3,17 +3,19 @@
 import functools
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import PurePath
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
+from archive.access.file_openings import records_by_id, records_on
 from archive.catalogue.identifiers import TAPE_FONDS, find_card
 from archive.catalogue.spans import CASE_KINDS, OLDER, Book, read_book
 from archive.catalogue.tree import tree
 from archive.media import formats
-from archive.models import Card, Case, Kind, PageSpan
+from archive.models import Card, Case, Kind, PageSpan, Record, WaitingFile
 
 KIND_FOLDERS = {"公報": Kind.GAZETTE.value, "議事錄": Kind.PROCEEDINGS.value}
 _FORMAT_FOLDERS = {"tif", "tiff", "jpg", "jpeg"}
@@ -30,6 +32,26 @@ class PageTarget(NamedTuple):
 
 class TapeTarget(NamedTuple):
     tape_id: int
+
+
+Target = PageTarget | TapeTarget
+
+
+def target_of(file: WaitingFile) -> Target:
+    return TapeTarget(file.tape_id) if file.tape_id else PageTarget(Book(file.fonds, file.book, file.kind), file.page)
+
+
+def records_under(targets: list[Target]) -> dict[Target, list[Record]]:
+    """The records that would show each page or video."""
+    tapes = records_by_id([target.tape_id for target in targets if isinstance(target, TapeTarget)])
+    found: dict[Target, list[Record]] = {target: [] for target in targets}
+    found |= {TapeTarget(pk): [tape] for pk, tape in tapes.items()}
+    pages = defaultdict(list)
+    for target in (target for target in targets if isinstance(target, PageTarget)):
+        pages[target.book].append(target.page)
+    for book, numbers in pages.items():
+        found |= {PageTarget(book, page): records for page, records in records_on(book, numbers).items()}
+    return found
 
 
 def read_page_name(folders: Sequence[str], stem: str) -> tuple[str, int] | None:

@@ -8,16 +8,17 @@ from django.utils.translation import gettext as _
 
 from archive.catalogue.bulk_sql import batched
 from archive.catalogue.loading import load_records
-from archive.catalogue.spans import Book, Span
+from archive.catalogue.spans import Book, Span, page_ranges
 from archive.catalogue.tree import tree
 from archive.media import formats
-from archive.media.holdings import missing_pages, page_ranges, playable, scans_of, videos_of
+from archive.media.holdings import missing_pages, playable, scans_of, videos_of
 from archive.models import Card, Kind, PageSpan, Scan, Tape, Video
 from archive.models.files import Derivation
 from codetables.notation.timecodes import format_timecode
 
 ERROR, WARNING = "error", "warning"
 OUTCOMES = ADDED, REPLACED, UNCHANGED, UNMATCHED, REFUSED = "added", "replaced", "unchanged", "unmatched", "refused"
+HELD = "held"
 LENGTH_TOLERANCE = 2
 
 
@@ -70,6 +71,7 @@ class Findings(NamedTuple):
 
 def findings(report: Report) -> Findings:
     counts = {outcome: report.counts.get(outcome, 0) for outcome in OUTCOMES}
+    counts |= {HELD: report.counts[HELD]} if HELD in report.counts else {}
     problems, waiting = [Problem(*problem) for problem in report.problems], 0
     for model, queued in ((Scan, report.scans), (Video, report.videos)):
         for batch in batched(queued, 500):
@@ -95,7 +97,8 @@ def summary(found: Findings) -> str:
     line = _(
         "%(added)s added, %(replaced)s replaced, %(unchanged)s unchanged, %(unmatched)s unmatched, %(refused)s refused."
     )
-    return line % found.counts
+    held = " " + _("%(held)s wait for a reviewer, since their records are published.") if HELD in found.counts else ""
+    return (line + held) % found.counts
 
 
 def tape_problems(tape: Tape, videos: list[Video]) -> list[str]:

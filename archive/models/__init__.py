@@ -2,9 +2,10 @@ from archive.models.card import Card, Review, Tally
 from archive.models.case import Case
 from archive.models.choices import Kind, Restriction, Secrecy
 from archive.models.file_item import FileItem
-from archive.models.files import Attachment, PageSpan, Scan, StoredFile, Upload, Video
+from archive.models.files import Attachment, PageSpan, Scan, StoredFile, Upload, Video, WaitingFile
 from archive.models.harvest import HarvestEvent, HarvestLevelNote, HarvestState, HarvestWatch
 from archive.models.hierarchy import Fonds, IdentifierScheme, Level, Series, Session, Sitting, Term
+from archive.models.hold import Hold
 from archive.models.import_upload import ImportUpload
 from archive.models.imports import Import, ImportChange, ImportFile
 from archive.models.job import Job
@@ -29,6 +30,7 @@ __all__ = [
     "HarvestLevelNote",
     "HarvestState",
     "HarvestWatch",
+    "Hold",
     "IdentifierScheme",
     "Import",
     "ImportChange",
@@ -67,4 +69,5 @@ __all__ = [
     "Term",
     "Upload",
     "Video",
+    "WaitingFile",
 ]

@@ -108,3 +108,23 @@ class Upload(models.Model):
 
     def __str__(self) -> str:
         return f"{self.created_at:%Y-%m-%d %H:%M}"
+
+
+class WaitingFile(models.Model):
+    """A master for something already published, which becomes a Scan or a Video only when a reviewer admits it."""
+
+    master = models.ForeignKey(StoredFile, models.PROTECT, "+")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, "+", null=True)
+    created_at = models.DateTimeField(auto_now_add=True)
+    # Either a tape, or a page as Scan names it.
+    tape = models.ForeignKey("archive.Tape", models.CASCADE, "+", null=True)
+    fonds = models.CharField(max_length=20, default="")
+    book = models.CharField(max_length=100, default="")
+    kind = models.CharField(max_length=12, default="")
+    page = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.master)

@@ -21,9 +21,11 @@ class Level(CataloguePage):
     description = models.TextField(_("description"), blank=True)
     # Set on a level that was made as a draft for its records, which the first published one brings out.
     awaits_first_record = models.BooleanField(default=False, editable=False)
+    # Nobody published it but by way of its records, so it is public only while one of them is.
+    published_by_records = models.BooleanField(default=False, editable=False)
 
     is_creatable = False
-    kept_across_revisions = ("awaits_first_record",)
+    kept_across_revisions = ("awaits_first_record", "published_by_records")
 
     read_code: ClassVar[Any] = staticmethod(str.strip)
     name_of_code: ClassVar[Any] = staticmethod(str)
@@ -42,6 +44,7 @@ class Level(CataloguePage):
         super()._set_core_field_defaults()
 
     def save(self, *args: Any, **kwargs: Any) -> Any:
+        from archive.catalogue.signals import columns_kept_by
         from archive.catalogue.tree import note_level_change
 
         if kwargs.get("update_fields") is not None or type(self) is Level:
@@ -54,7 +57,10 @@ class Level(CataloguePage):
             self._set_core_field_defaults()
             self._refuse_new_code_over_children()
             self.awaits_first_record = self.awaits_first_record and not self.live
+            kept = columns_kept_by(self) if self.pk else {}
             result = super().save(*args, **kwargs)
+            if kept:
+                Level.objects.filter(pk=self.pk).update(**kept)
             if self.code_table:
                 join_list(self.code_table, self.code)
             note_level_change([self.pk])

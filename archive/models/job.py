@@ -14,6 +14,8 @@ class Job(models.Model):
 
     handler = models.CharField(max_length=100)
     arguments = models.JSONField(default=dict)
+    # The openings that its user ticked; see archive.access.consent.
+    consent = models.JSONField(default=list)
     label = models.TextField()
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, "+", null=True)
     state = models.CharField(max_length=10, choices=State.choices, default=State.WAITING, db_index=True)

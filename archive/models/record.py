@@ -157,6 +157,7 @@ class Record(CataloguePage):
 
     def save(self, *args: Any, **kwargs: Any) -> Any:
         from archive.catalogue import cards, identifiers
+        from archive.catalogue.signals import ask_about
 
         with write_lock():
             whole = kwargs.get("update_fields") is None
@@ -169,6 +170,8 @@ class Record(CataloguePage):
                 self.draft_title = self.draft_title if self.live else self.title
                 if self.live and not self.first_published_at:
                     self.first_published_at = timezone.now()
+                if self.pk is not None:
+                    ask_about(self.pk, self)
             result = super().save(*args, **kwargs)
             cards.refresh([self.pk], content_changed=whole)
         return result

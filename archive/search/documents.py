@@ -14,7 +14,7 @@ from wagtail.models import Revision
 from archive.catalogue.tree import Place, tree
 from archive.fields import FIELDS, Field, Shape, shape_of
 from archive.models import Card, Kind, OldIdentifier, Role
-from archive.search.zones import Zone, searchable, zone_of
+from archive.search.zones import Zone, searchable, zone_of, zone_of_full_text
 from codetables.book import CodeBook, codebook
 from codetables.notation.timecodes import format_timecode
 
@@ -104,7 +104,7 @@ def texts_of(record: Any, place: Place, book: CodeBook) -> Iterator[tuple[Zone, 
     unused = _ROLES - {name.role for name in record.parts.names}
     for field in SEARCHED_FIELDS[shape_of(record.kind)]:
         if field.key not in unused:
-            zone = zone_of(field.key)
+            zone = zone_of_full_text(record.jpg_restriction) if field.key == "full_text" else zone_of(field.key)
             for value in field.codec.values(record, place, book):
                 yield zone, value
     for segment in getattr(record, "segment_list", ()):

@@ -28,6 +28,13 @@ class Audience:
 
     rule: Q
     is_staff: bool = False
+    is_reader: bool = False
+
+    def zones(self, asked: frozenset[Zone]) -> frozenset[Zone]:
+        """With the restricted 全文 that this audience may match."""
+        if Zone.FULL_TEXT not in asked or not (self.is_staff or self.is_reader):
+            return asked
+        return asked | {Zone.READERS_TEXT, *[Zone.CLOSED_TEXT] * self.is_staff}
 
 
 @dataclass
@@ -52,7 +59,7 @@ class Finder:
             self.matches &= mask
         for name, query in criteria.texts.items():
             pending = {Zone.PENDING} if audience.is_staff and name == "q" else set()
-            self.matches &= self._query(query, TEXT_PARAMETERS[name].zones | pending)
+            self.matches &= self._query(query, audience.zones(TEXT_PARAMETERS[name].zones) | pending)
 
     @cached_property
     def hits(self) -> np.ndarray:

@@ -9,6 +9,7 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
 from archive.access import Viewer
+from archive.access.gate import readable_text
 from archive.access.relations import RelatedRecord, related_records
 from archive.browse.people import distinct
 from archive.browse.rows import LONGEST_TITLE, Row, rows_of
@@ -51,11 +52,14 @@ class Hit:
 class Presenter:
     def __init__(self, finder: Finder) -> None:
         self._visit, self._sought = finder.visit, finder.sought
+        self._reader = Viewer(is_reader=finder.audience.is_reader)
         self._marks: dict[Zone, Highlighter] = {}
 
     def hits(self, cards: list[Card]) -> list[Hit]:
         wants_text = any(item.pattern and Zone.FULL_TEXT in item.zones for item in self._sought)
         rows = rows_of(cards, self._visit, full_text=wants_text)
+        for row in rows if wants_text else ():
+            row.record.full_text = readable_text(row.record, self._reader, self._visit.levels)
         tapes = [row.record for row in rows if row.card.kind == Kind.TAPE]
         related = related_records(tapes, Viewer(), self._visit.levels) if tapes else {}
         hits = [self._hit(row, wants_text) for row in rows]

@@ -16,7 +16,7 @@ _ATTEMPTS = 3
 
 
 def find_public(criteria: Criteria, visit: Visit) -> Finder:
-    return find(criteria, Audience(access.public_filter(visit.levels)), visit)
+    return find(criteria, Audience(access.public_filter(visit.levels), is_reader=visit.viewer.is_reader), visit)
 
 
 def find_for_staff(criteria: Criteria, visit: Visit) -> Finder:

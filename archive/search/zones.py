@@ -3,6 +3,8 @@
 import re
 from enum import IntEnum
 
+from archive.access import Viewer
+from archive.access.gate import Allowance, Protection, allowance
 from codetables.notation.folding import fold
 
 _SPACES = re.compile(r"\s+")
@@ -25,13 +27,17 @@ class Zone(IntEnum):
     DESCRIPTION = 11
     # Members who only signed or attended, who matter less than those who spoke or proposed.
     OTHER_MEMBER = 12
+    # 全文 under 限閱, and under 不開放.
+    READERS_TEXT = 13
+    CLOSED_TEXT = 14
     # The text of a live record's unpublished edit, which only staff search.
     PENDING = 15
 
 
 ZONE_BITS = 4
-PUBLIC_ZONES = frozenset(Zone) - {Zone.PENDING}
+PUBLIC_ZONES = frozenset(Zone) - {Zone.PENDING, Zone.READERS_TEXT, Zone.CLOSED_TEXT}
 WEIGHTS = {Zone.TITLE: 3.0, Zone.FULL_TEXT: 0.25, Zone.DESCRIPTION: 1.0, Zone.OTHER_MEMBER: 0.5, Zone.PENDING: 1.0}
+WEIGHTS |= dict.fromkeys((Zone.READERS_TEXT, Zone.CLOSED_TEXT), WEIGHTS[Zone.FULL_TEXT])
 USUAL_WEIGHT = 2.0
 OTHER_SPELLING_WEIGHT = 0.5
 
@@ -52,6 +58,14 @@ _ZONES_BY_FIELD = {
 def zone_of(field_key: str) -> Zone:
     """Also takes a name's role, which is its field's key."""
     return _ZONES_BY_FIELD.get(field_key, Zone.DESCRIPTION)
+
+
+def zone_of_full_text(jpg_restriction: str) -> Zone:
+    """By who may view the record's pages."""
+    protection = Protection(0, jpg_restriction)
+    if allowance(Viewer(), protection) >= Allowance.VIEW:
+        return Zone.FULL_TEXT
+    return Zone.READERS_TEXT if allowance(Viewer(is_reader=True), protection) >= Allowance.VIEW else Zone.CLOSED_TEXT
 
 
 def searchable(text: str) -> str:

@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from wagtail.admin.forms import WagtailAdminModelForm
 
 from codetables.book import CodeBook, codebook
-from codetables.editing.use import is_fixed, is_in_use
+from codetables.editing.use import is_fixed, is_in_use, why_not_theirs
 from codetables.models import FIXED_TABLES, Classification, Table
 from codetables.notation.errors import NotationError
 from codetables.numbered import NUMBER_READERS
@@ -58,7 +58,14 @@ def class_path_label(item: Classification, book: CodeBook) -> str:
     return " › ".join(map(str, book.class_path(item.pk)))
 
 
-class ClassForm(WagtailAdminModelForm):
+class SchemeForm(WagtailAdminModelForm):
+    def clean(self) -> None:
+        if reason := why_not_theirs(self.cleaned_data.get("scheme") or self.instance, self.for_user):
+            raise ValidationError(reason)
+        super().clean()
+
+
+class ClassForm(SchemeForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         item, self.book = self.instance, codebook()

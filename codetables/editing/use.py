@@ -2,11 +2,13 @@
 
 from typing import Any
 
-from django.db.models import ManyToOneRel
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.contrib.auth.models import AnonymousUser
+from django.db.models import ManyToOneRel, Model
 from django.utils.translation import gettext as _
 from wagtail import hooks
 
-from codetables.models import FIXED_TABLES, Code
+from codetables.models import FIXED_TABLES, Code, Scheme
 
 
 def is_fixed(row: Any) -> bool:
@@ -32,3 +34,11 @@ def why_kept(row: Any) -> str:
     if hasattr(row, "retired"):
         return _("“%(name)s” is in use, so it cannot be deleted. Retire it instead.") % {"name": row}
     return _("“%(name)s” has classes or is used by a fonds, so it cannot be deleted.") % {"name": row}
+
+
+def why_not_theirs(row: Model, user: AbstractBaseUser | AnonymousUser | None) -> str:
+    """Empty if the user may change this class or scheme. The `may_change_scheme` hook is given the user and its id."""
+    scheme_id = row.pk if isinstance(row, Scheme) else getattr(row, "scheme_id", None)
+    if not (user and scheme_id) or all(allows(user, scheme_id) for allows in hooks.get_hooks("may_change_scheme")):
+        return ""
+    return _("A fonds in which you do not work uses this classification scheme, so you cannot change it.")

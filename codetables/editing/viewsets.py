@@ -9,7 +9,7 @@ from wagtail.snippets.views import snippets
 from wagtail.snippets.views.chooser import SnippetChooserViewSet
 
 from codetables.book import codebook
-from codetables.editing.forms import ClassForm, CodeForm, class_path_label
+from codetables.editing.forms import ClassForm, CodeForm, SchemeForm, class_path_label
 from codetables.editing.use import is_fixed
 from codetables.models import Classification, Code, Scheme
 
@@ -96,7 +96,7 @@ class SchemeViewSet(CodeTableViewSet):
     icon = "folder-open-inverse"
     menu_label = _("Classification schemes")
     search_fields = ["name"]
-    panels = [FieldPanel("name", required_on_save=True)]
+    edit_handler = ObjectList([FieldPanel("name", required_on_save=True)], base_form_class=SchemeForm)
 
 
 class ClassViewSet(CodeTableViewSet):

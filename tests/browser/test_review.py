@@ -9,6 +9,7 @@ from archive.models import Card, Case
 from tests.browser.keying import key_case, start_cases, wait_for_form
 from tests.support.browser import follow, sign_in_to_admin
 from tests.support.factories import PASSWORD, make_case, make_user
+from tests.support.reviewing import act, card, edit, public_ids, signed_in
 
 
 @pytest.fixture
@@ -96,3 +97,24 @@ def test_a_reviewer_browses_to_a_session_and_watches_its_approval(page, sign_in)
     jobs.run_pending()
     expect(page.get_by_text("已核准 12 筆")).to_be_visible()
     expect(page.locator(".review-badge--published")).to_have_count(12)
+
+
+def test_an_edit_that_declassifies_stands_apart_and_waits_until_it_is_ticked(page, sign_in):
+    cataloguer = make_user("建檔人員")
+    secret, *others = make_case(summary="雲朵港防務案。", secrecy="confidential"), make_case(), make_case()
+    edit(secret, cataloguer, secrecy="ordinary")
+    for case in others:
+        edit(case, cataloguer, notes="已核對")
+    act(signed_in("建檔人員"), "submit", {})
+    sign_in(make_user("審核人員"))
+    follow(page.get_by_role("link", name="全部核准"))
+    apart = page.get_by_role("group", name="有 1 筆會開放原本不公開的內容")
+    expect(apart).to_contain_text("機密等級：機密 → 普通")
+    expect(apart.get_by_role("checkbox")).not_to_be_checked()
+    assert Axe().run(page, context="[data-openings]").violations_count == 0
+    follow(page.get_by_role("button", name="核准並發布"))
+    assert public_ids() == {case.pk for case in others} and card(secret).review == "submitted"
+    follow(page.get_by_role("link", name="全部核准"))
+    apart.get_by_role("checkbox", name="雲朵港防務案").check()
+    follow(page.get_by_role("button", name="核准並發布"))
+    assert secret.pk in public_ids()

@@ -73,6 +73,7 @@ def test_real_records_restore_on_the_other_database(yishi, shared, tmp_path):
 
 
 @pytest.mark.parametrize("backup", sorted((ROOT / "tests/fixtures").glob("backup-*.zip")), ids=lambda path: path.stem)
+@pytest.mark.system
 def test_a_backup_of_each_release_restores_and_migrates(backup, client, rf):
     """Each release adds one with tests.fixtures.make_backup. None is ever changed or removed."""
     call_command("restore", backup)

@@ -10,6 +10,8 @@ from wagtail.admin.staticfiles import versioned_static
 from wagtail.models import WorkflowState
 
 from archive import access
+from archive.access.consent import Consent
+from archive.access.opening import openings_before_publishing
 from archive.catalogue.moving import requested_place
 from archive.editing.entry.case_form import CaseForm
 from archive.editing.entry.comparison import comparisons
@@ -18,6 +20,7 @@ from archive.editing.entry.layout import SECTIONS
 from archive.editing.entry.level_form import LevelForm
 from archive.editing.entry.names import link_labels
 from archive.editing.entry.tape_form import TapeForm
+from archive.editing.openings import OpeningList
 from archive.media.panels import TapePlayerPanel
 from archive.models import Card, Case, FileItem, Fonds, Series, Tape
 
@@ -67,6 +70,10 @@ class EntryPanel(ObjectList):
             context = {"form": form, "formed": formed, "sections": sections, "settings": settings}
             return super().get_context_data(parent_context) | context | self._status()
 
+        @property
+        def reverts(self) -> bool:
+            return "revision_id" in self.request.resolver_match.kwargs
+
         def _status(self) -> dict[str, Any]:
             record = self.instance
             card = Card.objects.filter(pk=record.pk).first() if record.pk else None
@@ -78,6 +85,12 @@ class EntryPanel(ObjectList):
                 "record": record,
                 "card": card,
                 "reasons": access.reasons_hidden(card, self.form.levels),
+                "openings": OpeningList(
+                    openings_before_publishing(record, record)
+                    if record.has_unpublished_changes or self.reverts
+                    else [],
+                    may_tick=Consent(self.request.user).may_open([record.path]),
+                ),
                 "moving_to": requested_place(record.pk),
                 "returned": state.current_task_state if returned else None,
                 "may_renumber": self.form.identifier_is_fixed

@@ -9,14 +9,16 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils.html import escape
 from django.utils.translation import gettext as _
 from wagtail.admin.ui.components import MediaContainer
 from wagtail.admin.ui.side_panels import ChecksSidePanel
 from wagtail.admin.views.pages import create, edit, revisions
 from wagtail.models import Page
 
+from archive.access.consent import OpeningRefused
 from archive.catalogue.tree import tree
-from archive.editing.entry import defaults, placing
+from archive.editing.entry import defaults, placing, staleness
 from archive.fields import missing_required
 from archive.models import Case, Kind, Record, Tape
 from archive.models.base import CataloguePage
@@ -86,6 +88,8 @@ class Entry:
                 response = super().form_valid(form)  # type: ignore[misc]
                 if self.is_record and response.status_code == (200 if self.expects_json_response else 302):
                     form.finish()
+        except OpeningRefused:
+            raise  # The middleware asks first.
         except ValidationError as error:
             # The model refused what the form let through. Show why, with everything still typed in.
             self.forget_changes()
@@ -165,6 +169,8 @@ class CreateView(Entry, create.CreateView):
 class Editing(Entry):
     real_page_record: Page
     parent: Page
+    is_out_of_date: bool
+    is_reverting: bool
 
     @property
     def level(self) -> Page:
@@ -177,6 +183,29 @@ class Editing(Entry):
             self.page.refresh_from_db(fields=["latest_revision"])
             self.latest_revision = self.page.latest_revision
         return super().get(request, *args, **kwargs)  # type: ignore[misc]
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        # Wagtail asks this of an autosave alone.
+        if "check" not in request.GET and not self.expects_json_response:
+            if self.is_out_of_date:
+                loaded = staleness.loaded_version(self.real_page_record, request.POST)
+                latest = self.real_page_record.specific.get_latest_revision_as_object()
+                return self.hold_back(staleness.who_changed_what(latest, loaded), loaded, latest)
+            if request.POST.get("loaded_live") == "yes" and not self.page.live:
+                return self.hold_back(_("Not saved: this was withdrawn after you opened it. Check it, and save again."))
+        return super().post(request, *args, **kwargs)
+
+    def hold_back(self, message: str, loaded: Page | None = None, latest: Page | None = None) -> HttpResponse:
+        make_form = partial(self.form_class, parent_page=self.parent, for_user=self.request.user)
+        posted = self.request.POST
+        if loaded and latest and not self.is_reverting:
+            posted = staleness.merged(posted, loaded, latest, make_form)
+        self.form, self.has_unsaved_changes = make_form(posted, instance=self.page), True
+        self.form.defer_required_fields()
+        self.form.is_valid()
+        self.form.restore_required_fields()
+        messages.error(self.request, escape(message))
+        return self.render_to_response(self.get_context_data())  # type: ignore[attr-defined]
 
     def workflow_action_is_valid(self) -> bool:
         if self.page.current_workflow_task is None or "workflow-action-name" not in self.request.POST:

@@ -2,11 +2,14 @@
 
 from typing import Any
 
+from django.utils.html import format_html
 from django.utils.translation import gettext as _
 from wagtail.admin.views.pages.history import PageHistoryView
 from wagtail.admin.views.pages.revisions import RevisionsCompare
 from wagtail.models import PageLogEntry
 
+from archive.access.consent import Opening
+from archive.access.opening import openings_before_publishing
 from archive.catalogue.tree import in_words, tree
 from archive.editing.entry.comparison import SpelledComparison
 from archive.models import MoveRequest
@@ -37,7 +40,22 @@ class CompareView(RevisionsCompare):
             levels = tree()
             places = levels.place_of(self.object).level, levels.nodes[request.destination_id]
             changes.insert(0, SpelledComparison(_("Meeting or series"), in_words, *places))
+        if self.revision_id_b == "latest":
+            changes[:0] = map(_OpeningRow, openings_before_publishing(self.object, revision_b))
         return changes
+
+
+class _OpeningRow:
+    is_field, is_child_relation = True, False
+
+    def __init__(self, opening: Opening) -> None:
+        self.opening = opening
+
+    def field_label(self) -> str:
+        return _("This opens what is now closed")
+
+    def htmldiff(self) -> str:
+        return format_html("<strong>{}</strong>", self.opening.change)
 
 
 def _includes(revision: str, request: MoveRequest) -> bool:

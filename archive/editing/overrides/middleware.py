@@ -1,7 +1,7 @@
-"""Holds Wagtail's own admin views to the catalogue's rules.
+"""Holds every admin request to the catalogue's rules.
 
-Several of them name any page whose id they are given, whoever asks. Others bypass review or scan every page, and are
-replaced or switched off here, at whatever address they are reached.
+Only listed routes answer. Several of Wagtail's views name any page whose id they are given, whoever asks. Others
+bypass review or scan every page, and are replaced here. Nothing opens in a request but what its user ticked.
 """
 
 from collections.abc import Callable
@@ -14,33 +14,46 @@ from django.views.decorators.cache import never_cache
 from wagtail.admin.auth import require_admin_access
 from wagtail.models import Page
 
+from archive.access import consent
 from archive.access.permissions import granted_paths, may_browse
+from archive.editing.openings import ask_first, ticks_in
+from archive.editing.overrides.allowed_routes import ALLOWED
 
 View = Callable[..., HttpResponse]
-_PAGE_ARGUMENTS = ("page_id", "parent_page_id", "page_to_move_id", "destination_id")
+_PAGE_ARGUMENTS = ("page_id", "parent_page_id", "page_to_move_id", "destination_id", "page_pk")
 
 
 class AdminRulesMiddleware(MiddlewareMixin):
     def process_view(self, request: HttpRequest, view: View, args: Any, kwargs: Any) -> HttpResponse | None:
-        if not request.path_info.startswith("/admin/") or not request.user.has_perm("wagtailadmin.access_admin"):
+        if not request.path_info.startswith("/admin/") or request.resolver_match is None:
             return None
-        replacements = _replacements()
-        if not _may_browse_all(request.user, _named_pages(request, kwargs)):
+        name, replacements = request.resolver_match.view_name, _replacements()
+        if name not in ALLOWED or not _ids_are_plain(args, kwargs):
             return replacements[""](request)
-        name = request.resolver_match.view_name if request.resolver_match else None
+        if not request.user.has_perm("wagtailadmin.access_admin"):
+            return None
+        pages = [kwargs[key] for key in _PAGE_ARGUMENTS if key in kwargs]
+        if not _may_browse_all(request.user, [*pages, *args[:1]] if name.startswith("wagtailadmin_pages") else pages):
+            return replacements[""](request)
         if name == "wagtail_bulk_action" and (kwargs["app_label"], kwargs["model_name"]) == ("wagtailcore", "page"):
             return replacements["page_bulk_action"](request)
-        return replacements[name](request, *args, **kwargs) if name and name in replacements else None
+        try:
+            with consent.acting(request.user, ticks_in(request)):
+                return replacements.get(name, view)(request, *args, **kwargs)
+        except consent.OpeningRefused as refusal:
+            return never_cache(require_admin_access(ask_first))(request, refusal)
 
 
-def _named_pages(request: HttpRequest, kwargs: dict[str, Any]) -> list[int]:
-    ids = [str(kwargs[name]) for name in _PAGE_ARGUMENTS if name in kwargs]
-    if request.resolver_match and request.resolver_match.view_name == "wagtailadmin_choose_page_chosen_multiple":
-        ids += request.GET.getlist("id")
-    return [int(pk) for pk in ids if pk.isdecimal() and len(pk) < 10]
+def _ids_are_plain(args: tuple[str, ...], kwargs: dict[str, object]) -> bool:
+    """A view would read `+45` or `４５` as 45, which the checks here must not take for something else."""
+    ids = [*args, *(value for key, value in kwargs.items() if key.endswith(("pk", "_id")) or "revision_id" in key)]
+    spelled = [str(value) for value in ids if value not in ("live", "earliest", "latest")]
+    return all(text.isascii() and text.isdecimal() and len(text) < 100 for text in spelled)
 
 
 def _may_browse_all(user: Any, page_ids: list[int]) -> bool:
+    if any(int(pk) > 2**31 - 1 for pk in page_ids):
+        return False
     paths = Page.objects.filter(pk__in=page_ids).order_by().values_list("path", flat=True) if page_ids else []
     return all(may_browse(path, granted_paths(user)) for path in paths)
 

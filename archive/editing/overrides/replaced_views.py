@@ -4,16 +4,18 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db.models import Exists, OuterRef
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.utils.http import urlencode
 from taggit.models import Tag
 from wagtail.admin import messages
-from wagtail.admin.views.pages import move, unpublish, workflow
+from wagtail.admin.views.chooser import ExternalLinkView
+from wagtail.admin.views.pages import move, ordering, unpublish, workflow
 from wagtail.models import Page
 
 from archive.access import Viewer
+from archive.access.consent import OpeningRefused
 from archive.catalogue.tree import tree
 from archive.editing.overrides.explorer import ExplorerView
 from archive.editing.overrides.history import CompareView, HistoryView
@@ -38,6 +40,19 @@ def move_page(request: HttpRequest, page_to_move_id: int) -> HttpResponse:
     return redirect(f"{reverse('review_move')}?{urlencode({'id': page.pk, 'next': back})}")
 
 
+def set_position(request: HttpRequest, page_to_move_id: int) -> HttpResponse:
+    """Wagtail's view fails on the root, which has no parent."""
+    get_object_or_404(Page, pk=page_to_move_id, depth__gt=1)
+    return ordering.set_page_position(request, page_to_move_id)
+
+
+def external_link(request: HttpRequest) -> HttpResponse:
+    """Wagtail's view fails on a form without an address."""
+    if request.method == "POST" and not request.POST.get("external-link-chooser-url"):
+        return HttpResponseBadRequest()
+    return ExternalLinkView.as_view()(request)
+
+
 class WithdrawView(unpublish.Unpublish):
     """Withdrawing a level hides all that is under it at once, so its records keep their own state."""
 
@@ -57,6 +72,8 @@ class DecisionView(workflow.WorkflowAction):
         try:
             with write_lock():
                 return super().post(request, *args, **kwargs)
+        except OpeningRefused:
+            raise
         except ValidationError as error:
             messages.error(request, " ".join(error.messages))
             return redirect("wagtailadmin_pages:edit", self.object.pk)
@@ -84,6 +101,8 @@ REPLACED = {
     "wagtailadmin_pages:search_results": PageSearchView.as_view(results_only=True),
     "wagtailadmin_pages:revisions_compare": CompareView.as_view(),
     "wagtailadmin_pages:move": move_page,
+    "wagtailadmin_pages:set_page_position": set_position,
+    "wagtailadmin_choose_page_external_link": external_link,
     "wagtailadmin_pages:unpublish": WithdrawView.as_view(),
     "wagtailadmin_pages:workflow_action": DecisionView.as_view(),
     "wagtailadmin_tag_autocomplete": suggest_tags,

@@ -12,8 +12,8 @@ from archive.editing.entry import views
 from archive.editing.overrides.group_forms import group_views
 
 
-def _instead(route: str, view: Any) -> URLPattern:
-    return path(route, never_cache(display_custom_404(require_admin_access(view))))
+def _instead(route: str, view: Any, name: str) -> URLPattern:
+    return path(route, never_cache(display_custom_404(require_admin_access(view))), name=name)
 
 
 _ADD = "pages/add/<slug:content_type_app_name>/<slug:content_type_model_name>/<int:parent_page_id>/"
@@ -21,10 +21,10 @@ _ADD = "pages/add/<slug:content_type_app_name>/<slug:content_type_model_name>/<i
 _SITES = [path("", RedirectView.as_view(pattern_name="wagtailadmin_explore_root"), name="index")]
 
 urlpatterns = [
-    _instead(_ADD, views.CreateView.as_view()),
-    _instead("pages/<int:page_id>/edit/", views.EditView.as_view()),
-    _instead("pages/<int:page_id>/revisions/<int:revision_id>/revert/", views.RevertView.as_view()),
-    _instead("groups/new/", group_views.add_view),
-    _instead("groups/edit/<int:pk>/", group_views.edit_view),
+    _instead(_ADD, views.CreateView.as_view(), "page_add"),
+    _instead("pages/<int:page_id>/edit/", views.EditView.as_view(), "page_edit"),
+    _instead("pages/<int:page_id>/revisions/<int:revision_id>/revert/", views.RevertView.as_view(), "page_revert"),
+    _instead("groups/new/", group_views.add_view, "group_add"),
+    _instead("groups/edit/<int:pk>/", group_views.edit_view, "group_edit"),
     path("sites/", include((_SITES, "wagtailsites"))),
 ]

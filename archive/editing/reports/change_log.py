@@ -17,6 +17,7 @@ from django.utils.translation import gettext_lazy as _
 from wagtail.admin.admin_url_finder import AdminURLFinder
 from wagtail.models import ModelLogEntry, Page, PageLogEntry
 
+from archive.access import opening
 from archive.access.permissions import Reach, granted_paths
 from archive.catalogue.identifiers import find_card
 from archive.catalogue.tree import tree
@@ -30,6 +31,7 @@ PER_PAGE = 50
 # The apps whose models each subject covers.
 SUBJECTS = {
     "pages": (_("Records and levels"), ()),
+    "openings": (_("Openings"), ()),
     "codes": (_("Code tables"), ("codetables",)),
     "names": (_("Name authority"), ("authority",)),
     "other": (_("Accounts and settings"), ("auth", "wagtailcore", "archive")),
@@ -141,8 +143,10 @@ def _period(date: PartialDate) -> tuple[datetime.datetime, datetime.datetime]:
 
 def _page_entries(user: Any, wanted: dict[str, Any]) -> Any:
     entries, reach = PageLogEntry.objects.all(), Reach(user, tree())
-    if wanted["subject"] not in ("", "pages") or not reach.paths:
+    if wanted["subject"] not in ("", "pages", "openings") or not reach.paths:
         return entries.none()
+    if wanted["subject"] == "openings":
+        entries = entries.filter(action=opening.LOG_ACTION)
     if not reach.everywhere:
         # Nothing says where a deleted page was, so its entries are for those who see every fonds.
         branches = Q(*(Q(path__startswith=path) for path in reach.paths), _connector=Q.OR)

@@ -9,6 +9,8 @@ from django.utils.translation import gettext as now
 from django.utils.translation import gettext_lazy as _
 from wagtail.models import Task, Workflow, WorkflowState
 
+from archive.access.consent import Opening
+from archive.access.opening import openings_of, openings_on_approval
 from archive.access.permissions import Reach, granted_paths
 from archive.catalogue import workflows
 from archive.catalogue.deleting import delete_records
@@ -20,7 +22,7 @@ from archive.catalogue.workflow_states import active_workflows
 from archive.editing.listing import states
 from archive.editing.review.completeness import incomplete
 from archive.editing.review.forms import ApproveForm, ReturnManyForm
-from archive.models import Card, Record, Review
+from archive.models import Card, Hold, Record, Review
 
 
 class Action:
@@ -41,6 +43,14 @@ class Action:
 
     def candidates(self, cards: QuerySet[Card]) -> QuerySet[Card]:
         return cards.filter(Reach(self.user, tree(), self.permission).cards(), self.concerns())
+
+    def may_open(self, cards: QuerySet[Card]) -> QuerySet[Card]:
+        """Those of the cards that are worth asking `openings` about."""
+        return cards.none()
+
+    def openings(self, records: dict[int, Record]) -> list[Opening]:
+        """What doing it to those records would open. Anything that it writes is rolled back."""
+        return []
 
     def do_all(self, cards: list[Card]) -> tuple[Outcome, list[int]]:
         """Also gives the ids of those that must be taken one at a time, by `do`."""
@@ -157,8 +167,17 @@ class Decision(WorkflowAction):
 
 class Approve(Decision):
     name, label, form_class = "approve", _("Approve and publish"), ApproveForm
-    explanation = _("The records are published. Security levels, dates and use restrictions still apply.")
+    explanation = _(
+        "Each record is published as last edited, with the security level, dates and restrictions it has there."
+    )
     done_message = _("Approved: %(count)s.")
+
+    def may_open(self, cards: QuerySet[Card]) -> QuerySet[Card]:
+        # Any other is stored just as it would be published.
+        return cards.filter(Q(has_pending_edit=True) | Q(withdrawn=True) | Q(pk__in=Hold.objects.values("record_id")))
+
+    def openings(self, records: dict[int, Record]) -> list[Opening]:
+        return openings_on_approval(records.values())
 
     def do_in(self, cards: list[Card], workflow: Workflow, task: Task, outcome: Outcome) -> None:
         records = self.ready(cards, outcome)
@@ -216,6 +235,12 @@ class Delete(Action):
 
     def concerns(self) -> Q:
         return Q(live=False)
+
+    def may_open(self, cards: QuerySet[Card]) -> QuerySet[Card]:
+        return cards
+
+    def openings(self, records: dict[int, Record]) -> list[Opening]:
+        return openings_of([(record, None) for record in records.values()])
 
     def do_all(self, cards: list[Card]) -> tuple[Outcome, list[int]]:
         return delete_records([card.pk for card in cards], self.user), []

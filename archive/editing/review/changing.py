@@ -1,20 +1,23 @@
 """Edits that are made to many records at once. Each record gets a revision, as if it were edited in the form."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as now
 from django.utils.translation import gettext_lazy as _
 from wagtail.models import Page
 
+from archive.access.consent import Opening
+from archive.access.opening import openings_of
 from archive.access.permissions import granted_paths
 from archive.catalogue import levels, moving
 from archive.catalogue.outcome import Outcome
 from archive.catalogue.revising import change_records
 from archive.catalogue.tree import tree
-from archive.catalogue.versions import rehang
+from archive.catalogue.versions import rehang, with_state
 from archive.editing.review.actions import Action, Submit
 from archive.editing.review.forms import ACCESS_FIELDS, ChangeForm, MoveForm
 from archive.models import Card, Fonds, Kind, Record
@@ -33,6 +36,20 @@ class Edit(Action):
 
     def publishes(self, page: Page) -> bool:
         return bool(self.options.get("publish")) and page.path.startswith(granted_paths(self.user, "publish"))
+
+    def may_open(self, cards: QuerySet[Card]) -> QuerySet[Card]:
+        return cards.filter(live=True) if self.options.get("publish") else cards.none()
+
+    def openings(self, records: dict[int, Record]) -> list[Opening]:
+        with transaction.atomic():
+            change, proposals = self.change(records), []
+            for record in filter(self.publishes, records.values()):
+                with suppress(ValidationError):
+                    change(version := with_state(record, {}))
+                    proposals.append((record, version))
+            found = openings_of(proposals)
+            transaction.set_rollback(True)  # The change may have made a level to move to.
+        return found
 
     def do_all(self, cards: list[Card]) -> tuple[Outcome, list[int]]:
         outcome = Outcome()

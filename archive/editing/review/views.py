@@ -20,9 +20,12 @@ from wagtail.admin.views.generic import WagtailAdminTemplateMixin
 
 from archive import jobs
 from archive.access.permissions import granted_paths
+from archive.catalogue.bulk_sql import batched
+from archive.catalogue.versions import load_whole
 from archive.editing.listing import states
 from archive.editing.listing.rows import rows_of
 from archive.editing.listing.selection import Selection, SelectionError
+from archive.editing.openings import OpeningList
 from archive.editing.review import running
 from archive.editing.review.actions import Action, Decision
 from archive.editing.review.forms import EditForm
@@ -96,11 +99,14 @@ class ActionView(WagtailAdminTemplateMixin, FormView):
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         total = self.widest.count()
+        if "openings" not in kwargs:
+            kwargs["openings"] = self.openings(self.action(unsubmitted=True))
+        apart = [item.openings[0].page_id for item in kwargs["openings"].items]
         return super().get_context_data(
             action=self.action(),
             total=total,
             waiting=total - self.unsubmitted if issubclass(self.action_class, Decision) else None,
-            rows=rows_of(list(self.widest.order_by("position")[:SHOWN]), self.selection.levels),
+            rows=rows_of(list(self.widest.exclude(pk__in=apart).order_by("position")[:SHOWN]), self.selection.levels),
             chosen_by=self.selection.in_words(),
             seen_at=self.seen_at.isoformat(),
             next_url=self.next_url,
@@ -115,8 +121,18 @@ class ActionView(WagtailAdminTemplateMixin, FormView):
             posted = None
         return posted if posted and posted.tzinfo else self.opened_at
 
+    def openings(self, action: Action) -> OpeningList:
+        ids = list(action.may_open(self.widest).order_by("position").values_list("pk", flat=True))
+        found = (opening for some in batched(ids, running.BATCH) for opening in action.openings(load_whole(some)))
+        return OpeningList(found)
+
     def form_valid(self, form: forms.Form) -> HttpResponse:
         action = self.action(**form.cleaned_data)
+        openings = self.openings(self.action(**form.cleaned_data | {"unsubmitted": True}))
+        # What an edit opens depends on its form, so it can be shown only now.
+        if isinstance(form, EditForm) and openings.count and "openings_shown" not in self.request.POST:
+            return self.render_to_response(self.get_context_data(form=form, openings=openings))
+        openings.accept_ticks()
         ids = list(action.candidates(self.cards).order_by("position").values_list("pk", flat=True))
         if len(ids) > AT_ONCE:
             return self._start_job(action, ids)

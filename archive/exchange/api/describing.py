@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 from urllib.parse import quote
 
+from archive.access.gate import Allowance, readable_text
 from archive.access.relations import related_records
 from archive.access.visit import Visit
 from archive.browse import neighbours
@@ -56,7 +57,7 @@ class Describer:
     def whole(self, record: Any) -> dict[str, Any]:
         related = related_records([record], self._visit.viewer, self._visit.levels)[record.pk]
         return self.summary(record) | {
-            "full_text": getattr(record, "full_text", ""),
+            "full_text": readable_text(record, self._visit.viewer, self._visit.levels, Allowance.DOWNLOAD),
             "fields": self._fields(record),
             "segments": self._segments(record),
             "relations": [

@@ -8,11 +8,13 @@ from django.db.models import QuerySet, prefetch_related_objects
 from django.utils.translation import gettext as _
 
 from archive import access
+from archive.access.gate import Allowance, readable_text
 from archive.access.relations import related_records
 from archive.catalogue.bulk_sql import batched
 from archive.catalogue.loading import stream_records
 from archive.catalogue.tree import Tree, tree
 from archive.fields import FIELDS, Shape, shape_of
+from archive.fields.stamps import VERSION_HEADER, version_stamp
 from archive.models import Card, Kind, Related
 from archive.spreadsheets.writers.grid import MAX_SHEET_ROWS
 from archive.spreadsheets.writers.output import ExportError, write_grids
@@ -34,6 +36,7 @@ def export_records(
     """Returns how many were written. With `public`, it holds only what anyone may see; else it checks no access."""
     fields = {shape: [field for field in FIELDS[shape] if field.public or not public] for shape in Shape}
     headers = {shape: tuple(field.header for field in fields[shape]) for shape in Shape}
+    headers = {shape: names if public else (*names, VERSION_HEADER) for shape, names in headers.items()}
     with ExitStack() as stack:
         spools = {shape: stack.enter_context(closing(Spool())) for shape in Shape}
         if file_format == "csv":
@@ -42,7 +45,8 @@ def export_records(
             levels, book = tree(), codebook()
             for record in records:
                 shape, place = shape_of(record.kind), levels.place_of(record)
-                spools[shape].add(headers[shape], [field.codec.cell(record, place, book) for field in fields[shape]])
+                cells = [field.codec.cell(record, place, book) for field in fields[shape]]
+                spools[shape].add(headers[shape], cells if public else [*cells, version_stamp(record, cells)])
             if advance:
                 advance(len(records))
         filled = {spool: SHEET_NAMES[shape] for shape, spool in spools.items() if spool.count}
@@ -61,6 +65,8 @@ def _batches(cards: QuerySet[Card], *, public: bool) -> Iterator[list[Any]]:
     for records in batched(stream_records(cards, batch=_BATCH), _BATCH):
         if public:
             _keep_public_links(records, levels)
+            for record in records:
+                record.full_text = readable_text(record, access.Viewer(), levels, Allowance.DOWNLOAD)
         else:
             prefetch_related_objects(records, "owner")
         yield records

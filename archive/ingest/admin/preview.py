@@ -27,6 +27,7 @@ def preview_of(report: Report) -> dict[str, Any]:
     creations = [(file.name, row) for file in report.files for row in file.creations][:MAX_LISTED]
     return {
         "files": files,
+        "openings": report.openings,
         "counts": {count: report.total(count) for count in COUNTS},
         "errors": sum(problem.level == ERROR for problem in problems),
         "warnings": sum(problem.level != ERROR for problem in problems),

@@ -12,8 +12,8 @@ from archive.ingest.admin import storage
 from archive.ingest.admin.preview import COUNTS, preview_of
 from archive.ingest.importer import import_files
 from archive.ingest.options import Options, Progress
-from archive.ingest.undo import undo_import
-from archive.models import Import, ImportUpload, Job
+from archive.ingest.undo import may_undo, undo_import, undo_job
+from archive.models import Import, ImportFile, ImportUpload, Job
 from codetables.locks import write_lock
 
 FLAGS = ("publish", "add_codes", "skip_bad")
@@ -101,10 +101,6 @@ def import_job(run: Import) -> Job | None:
     return Job.objects.filter(pk__in=ImportUpload.objects.filter(run=run).values("job")).first()
 
 
-def undo_job(run: Import) -> Job | None:
-    return Job.objects.filter(handler="import_undo", arguments__run=run.pk).order_by("pk").last()
-
-
 def start_undo(run: Import, user: Any) -> Job:
     """Gives the job to wait for, which is the import's own while that is unfinished."""
     with write_lock():
@@ -118,7 +114,12 @@ def start_undo(run: Import, user: Any) -> Job:
 @jobs.handler("import_undo")
 def run_undo(job: Job, run: int, language: str) -> dict[str, Any]:
     with translation.override(language):
-        report = undo_import(Import.objects.get(pk=run), job.user, job.report)
+        wanted = Import.objects.get(pk=run)
+        # The records may have been published since the undo was asked for.
+        is_untouched = wanted.files.filter(state=ImportFile.State.DONE).exists()
+        if job.user is None or not job.user.is_active or (is_untouched and not may_undo(wanted, job.user)):
+            raise jobs.JobError(_("You may no longer undo this import. Ask a reviewer."))
+        report = undo_import(wanted, job.user, job.report)
         counts = {"removed": report.removed, "restored": report.restored, "left": len(report.left)}
         message = _("Undone: %(removed)s removed, %(restored)s restored, %(left)s left alone.") % counts
     return {"url": reverse("import_detail", args=[run]), "message": message, "left": report.left}

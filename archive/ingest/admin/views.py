@@ -12,13 +12,16 @@ from django.utils.translation import gettext_lazy as _
 from wagtail.admin import messages
 from wagtail.permissions import page_permission_policy
 
+from archive.access.consent import Opening
+from archive.access.permissions import granted_paths
 from archive.editing.admin_page import AdminPage
+from archive.editing.openings import OpeningList
 from archive.ingest.admin import steps, storage
 from archive.ingest.admin.forms import OptionsForm, UploadForm
 from archive.ingest.admin.history import visible_imports
 from archive.ingest.admin.marking import cell_address, marked_copy
 from archive.ingest.admin.preview import COUNTS
-from archive.ingest.undo import may_undo
+from archive.ingest.undo import may_undo, openings_on_undo
 from archive.jobs import JobError
 from archive.models import Import, ImportFile, ImportUpload, Job
 from archive.spreadsheets.problems import ERROR, Problem
@@ -90,6 +93,11 @@ class UploadPage(ImportPage):
         return get_object_or_404(ImportUpload, pk=self.kwargs["pk"], user=self.request.user)
 
 
+def _openings(upload: ImportUpload) -> OpeningList:
+    found = (upload.preview or {}).get("openings", ())
+    return OpeningList((Opening(*values) for values in found), may_tick=upload.publish)
+
+
 class DryRunView(UploadPage):
     template_name = "archive/ingest/dry_run.html"
     page_title = _("Dry run")
@@ -107,6 +115,7 @@ class DryRunView(UploadPage):
             upload=upload,
             form=form,
             preview=preview,
+            openings=_openings(upload),
             refused=sum(not file["accepted"] for file in preview["files"]),
             has_work=preview["counts"]["created"] or preview["counts"]["updated"],
             problems=self.problems_page(preview["problems"]),
@@ -139,6 +148,7 @@ class DryRunView(UploadPage):
 class ConfirmView(UploadPage):
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
         upload, seen = self.upload(), request.POST.get("round", "")
+        _openings(upload).accept_ticks()
         if not steps.confirm(upload, int(seen) if seen.isdecimal() and len(seen) < 9 else 0):
             messages.warning(request, gettext("The dry run has changed since you saw it. Look again, then confirm."))
             return redirect("import_upload", pk)
@@ -205,15 +215,20 @@ class UndoView(RunPage):
         if run.undone_at:
             return redirect("import_detail", pk)
         self.check(run)
-        return self.show(**_summary(run, list(run.files.defer("problems").order_by("pk"))))
+        return self.show(**_summary(run, list(run.files.defer("problems").order_by("pk"))), openings=self.openings(run))
 
     def post(self, request: HttpRequest, pk: int) -> HttpResponse:
         run = self.run()
         if run.undone_at:
             return redirect("import_detail", pk)
         self.check(run)
+        self.openings(run).accept_ticks()
         job = steps.start_undo(run, request.user)
         return redirect("job", job.pk) if job.user_id == request.user.pk else redirect("import_detail", pk)
+
+    def openings(self, run: Import) -> OpeningList:
+        user = self.request.user
+        return OpeningList(openings_on_undo(run, user), may_tick=bool(granted_paths(user, "publish")))
 
     def check(self, run: Import) -> None:
         if not may_undo(run, self.request.user):

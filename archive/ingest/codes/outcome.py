@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 from wagtail.log_actions import log
 
 from archive.spreadsheets.problems import ERROR, Problem
+from codetables.editing.use import why_not_theirs
 from codetables.notation.text import match_key
 
 _YES = {"是", "停用", "已停用", "y", "yes", "true", "1", "v", "x", "✓"}
@@ -38,6 +39,8 @@ class Outcome:
         if not is_new and all(getattr(item, name) == value for name, value in values.items()):
             self.unchanged += 1
             return
+        if reason := why_not_theirs(item, self.user):
+            raise BadCell(headers["name"], reason)
         for name, value in values.items():
             setattr(item, name, value)
         try:

@@ -93,3 +93,4 @@ class Folders:
         note_level_change([level.pk])
         if not visibility.hidden:
             levels.publish_awaiting_levels([level.pk], tree())
+            levels.publish_for_itself(level.pk)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from tqdm import tqdm
 
 from archive import jobs
+from archive.access.consent import watching
 from archive.media.intake import Intake, files_in, legible
 from archive.media.report import Findings, findings, summary
 
@@ -27,13 +28,18 @@ class Command(BaseCommand):
         intake = Intake(replace=flags["replace"])
         files = files_in(folder, lambda error: intake.refuse(legible(Path(error.filename)), error))
         bar = {"disable": None if flags["verbosity"] else True, "file": self.stderr._out, "leave": False}
-        report = intake.take(tqdm(files, _("Storing"), **bar))
+        with watching() as opened:
+            report = intake.take(tqdm(files, _("Storing"), **bar))
         for job_id in tqdm([] if flags["no_wait"] else report.job_ids, _("Converting"), **bar):
             jobs.run_now(job_id)
         found = findings(report)
         if flags["json"]:
-            self.stdout.write(json.dumps(found.as_json(), ensure_ascii=False))
+            self.stdout.write(
+                json.dumps(found.as_json() | {"opened": [item.as_json() for item in opened]}, ensure_ascii=False)
+            )
         elif flags["verbosity"]:
+            for opening in opened:
+                self.stdout.write(" ".join(str(opening).split()))
             self._print(found)
         if found.counts["refused"]:
             raise CommandError(_("%(refused)s files were refused. The rest were taken in.") % found.counts)

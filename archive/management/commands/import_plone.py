@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError, CommandParser
 from django.utils.translation import gettext as _
 
+from archive.access.consent import watching
 from archive.ingest.plone.mapping import read_mapping
 from archive.ingest.plone.migrating import migrate
 from archive.ingest.plone.reading import open_export
@@ -29,8 +30,10 @@ class Command(BaseCommand):
             raise CommandError(_("A mapping is needed. Run with --dry-run and no mapping to get one to start from."))
         try:
             if mapping:
-                report = migrate(Path(path), read_mapping(Path(mapping)), dry_run=dry_run)
-                result, text = report.as_json(), _in_words(report, dry_run)
+                with watching() as opened:
+                    report = migrate(Path(path), read_mapping(Path(mapping)), dry_run=dry_run)
+                result = report.as_json() | {"opened": [opening.as_json() for opening in opened]}
+                text = "\n".join([*(printable(str(opening)) for opening in opened), _in_words(report, dry_run)])
             else:
                 result, text = _surveyed(Path(path))
         except UnreadableFile as error:

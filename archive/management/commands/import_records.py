@@ -30,11 +30,16 @@ class Command(BaseCommand):
         parser.add_argument(
             "--skip-bad", action="store_true", help="leave out bad rows, instead of refusing their file"
         )
+        parser.add_argument(
+            "--overwrite", action="store_true", help="also take rows that were exported before someone else's change"
+        )
         parser.add_argument("--json", action="store_true", help="print the report as JSON")
 
     def handle(self, *args: Any, paths: list[Path], **flags: Any) -> None:
         sources = [Source(_readable_name(file), file) for path in paths for file in _files(Path(path))]
-        options = Options(flags["publish"], flags["add_codes"], flags["skip_bad"], flags["dry_run"])
+        options = Options(
+            flags["publish"], flags["add_codes"], flags["skip_bad"], flags["dry_run"], overwrite=flags["overwrite"]
+        )
         hidden = options.dry_run or not flags["verbosity"]
         with tqdm(unit=_("rows"), disable=hidden, file=self.stderr._out, leave=False, mininterval=0.5) as bar:
 
@@ -43,6 +48,8 @@ class Command(BaseCommand):
                 bar.update(done - bar.n)
 
             report = import_files(sources, options, progress)
+        for file in report.files if not options.publish else ():
+            file.openings = []  # Drafts and pending edits open nothing.
         if flags["json"]:
             self.stdout.write(json.dumps(report.as_json(), ensure_ascii=False))
         else:
@@ -57,6 +64,8 @@ class Command(BaseCommand):
                 self.stdout.write(printable(str(problem)))
             if (more := len(problems) - LISTED_PROBLEMS) > 0:
                 self.stdout.write(_("…and %(count)s more; --json lists them all.") % {"count": more})
+            for opening in file.openings:
+                self.stdout.write(printable(str(opening)))
             for code in file.new_codes:
                 self.stdout.write(printable(_("New code: %(code)s") % {"code": code}))
         counts = report.as_json() | {"problems": None}

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from wagtail.admin.auth import permission_required
 
 from archive.access import Viewer
+from archive.access.permissions import granted_paths
 from archive.media.admin.forms import UploadForm
 from archive.media.intake import Intake
 from archive.media.report import Report, findings, summary
@@ -35,6 +36,7 @@ def upload(request: HttpRequest) -> HttpResponse:
     context = {
         "title": _("Upload scans and videos"),
         "form": form,
+        "reviews": bool(granted_paths(user, "publish")),
         "most_files": settings.DATA_UPLOAD_MAX_NUMBER_FILES,
         "uploads": Upload.objects.filter(user_id=user.pk).defer("report").order_by("-pk")[:10],
     }

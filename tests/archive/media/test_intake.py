@@ -63,7 +63,7 @@ def test_files_are_matched_by_name_and_running_again_changes_nothing(tmp_path, s
     assert (stored(master.path), master.sha256) == (picture(9), hashlib.sha256(picture(9)).hexdigest())
 
     before = everything(settings)
-    assert attach(folder) == report | {"added": 0, "unchanged": 6}
+    assert attach(folder) == report | {"added": 0, "unchanged": 6, "opened": []}
     assert everything(settings) == before
 
 

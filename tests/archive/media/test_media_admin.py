@@ -22,7 +22,11 @@ def upload(client, files, field="chosen", **fields):
 
 def test_a_cataloguer_uploads_and_reads_the_report(settings):
     settings.FILE_UPLOAD_MAX_MEMORY_SIZE = 1000
-    case, tape, client = make_case(first_page=1, last_page=3), make_tape(length=2), signed_in("建檔人員")
+    case, tape, client = (
+        make_case(first_page=1, last_page=3, live=False),
+        make_tape(length=2, live=False),
+        signed_in("建檔人員"),
+    )
     files = {
         f"{BOOK}-0001.tif": picture(),
         f"{BOOK}-0002.tif": b"",

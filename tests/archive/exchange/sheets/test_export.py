@@ -29,7 +29,9 @@ def exported(file_format):
 def test_a_workbook_has_a_sheet_of_text_for_each_kind_under_the_standards_names(file_format):
     make_case(first_page=9), make_tape(), make_file_item(identifier="0030180162007")
     sheets = independently_read(exported(file_format), file_format)
-    assert [rows[0] for rows in sheets.values()] == [[field.header for field in FIELDS[shape]] for shape in Shape]
+    assert [rows[0] for rows in sheets.values()] == [
+        [*(f.header for f in FIELDS[shape]), "紀錄版本"] for shape in Shape
+    ]
     case, tape, item = records_in(exported(file_format), file_format)
     assert (case["全宗號"], case["案號"], case["首頁次頁碼"], tape["屆別"]) == ("003", "00001", "0009", "08")
     assert item["館藏號"] == "0030180162007"
