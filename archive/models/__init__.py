@@ -9,10 +9,14 @@ from archive.models.hold import Hold
 from archive.models.import_upload import ImportUpload
 from archive.models.imports import Import, ImportChange, ImportFile
 from archive.models.job import Job
-from archive.models.legacy import LegacyItem, LegacyPath
+from archive.models.legacy import LegacyItem, LegacyPath, OldAddress
+from archive.models.mask import Mask
 from archive.models.move_request import MoveRequest
 from archive.models.name_use import NameUse, Role
+from archive.models.operations import Chore, DailyCount, FixityCheck, Worker
+from archive.models.page_text import PageText, ProposedCase
 from archive.models.parts import Name, Parts, Related
+from archive.models.readers import AccessRequest, Feedback, Grant, GrantedView, SignInPolicy
 from archive.models.record import OldIdentifier, Record, RecordTag
 from archive.models.relation import Relation
 from archive.models.review_task import ReviewTask
@@ -21,11 +25,18 @@ from archive.models.segments import Segment
 from archive.models.tape import Tape
 
 __all__ = [
+    "AccessRequest",
     "Attachment",
     "Card",
     "Case",
+    "Chore",
+    "DailyCount",
+    "Feedback",
     "FileItem",
+    "FixityCheck",
     "Fonds",
+    "Grant",
+    "GrantedView",
     "HarvestEvent",
     "HarvestLevelNote",
     "HarvestState",
@@ -43,12 +54,16 @@ __all__ = [
     "LegacyItem",
     "LegacyPath",
     "Level",
+    "Mask",
     "MoveRequest",
     "Name",
     "NameUse",
+    "OldAddress",
     "OldIdentifier",
     "PageSpan",
+    "PageText",
     "Parts",
+    "ProposedCase",
     "Record",
     "RecordTag",
     "Related",
@@ -62,6 +77,7 @@ __all__ = [
     "Segment",
     "Series",
     "Session",
+    "SignInPolicy",
     "Sitting",
     "StoredFile",
     "Tally",
@@ -70,4 +86,5 @@ __all__ = [
     "Upload",
     "Video",
     "WaitingFile",
+    "Worker",
 ]

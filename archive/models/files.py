@@ -55,6 +55,8 @@ class Scan(Derived):
     book = models.CharField(max_length=100)
     kind = models.CharField(max_length=12)
     page = models.PositiveIntegerField()
+    # Which page of a PDF or multi-page TIFF it is, from 0. None if the master is this page alone.
+    frame = models.PositiveIntegerField(null=True)
     in_colour = models.BooleanField(default=False)
 
     class Meta:

@@ -106,6 +106,9 @@ class Fonds(Level):
     file_scheme = models.ForeignKey(
         Scheme, models.PROTECT, "+", null=True, blank=True, verbose_name=_("classification of files")
     )
+    contact = models.TextField(_("contact details"), blank=True)
+    terms_of_use = models.TextField(_("terms of use"), blank=True)
+    masks_petitioners = models.BooleanField(_("mask every petitioner"), default=False)
 
     parent_page_types = ["home.HomePage"]
     subpage_types = ["archive.Term", "archive.Series"]

@@ -19,6 +19,10 @@ class Job(models.Model):
     label = models.TextField()
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, "+", null=True)
     state = models.CharField(max_length=10, choices=State.choices, default=State.WAITING, db_index=True)
+    # Long machine work, such as reading pages. It never takes the place of a job that a person waits for.
+    in_background = models.BooleanField(default=False)
+    # Set when it is to be tried again later.
+    not_before = models.DateTimeField(null=True)
     attempts = models.PositiveIntegerField(default=0)
     done = models.PositiveIntegerField(default=0)
     total = models.PositiveIntegerField(default=0)

@@ -21,3 +21,16 @@ class LegacyPath(models.Model):
 
     def __str__(self) -> str:
         return self.path
+
+
+class OldAddress(models.Model):
+    """Where a level was before it was refiled, as in `003/09/03OA`. It redirects for good, if the level is visible."""
+
+    path = models.CharField(max_length=255, unique=True)
+    level = models.ForeignKey("archive.Level", models.CASCADE, "+")
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.path

@@ -73,6 +73,8 @@ class Record(CataloguePage):
     condition_note = line_column(_("other condition"))
     repository = line_column(_("repository"))
     shelf = line_column(_("shelf location"))
+    # 遮蔽文字, one string on each line.
+    masked_text = models.TextField(_("masked text"), blank=True)
     notes = models.TextField(_("notes"), blank=True)
 
     # 登錄者 is the page's owner. `legacy_creator` names one who has no account here.
