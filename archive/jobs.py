@@ -8,6 +8,7 @@ import logging
 from collections.abc import Callable
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -36,17 +37,28 @@ def handler(name: str) -> Callable[[Handler], Handler]:
     return register
 
 
-def enqueue(name: str, label: str, user: Any = None, **arguments: Any) -> Job:
+def enqueue(name: str, label: str, user: Any = None, *, in_background: bool = False, **arguments: Any) -> Job:
+    """`in_background` is for long machine work. Such jobs run side by side, one to a core, so queue many small ones."""
     if name not in _handlers:
         raise LookupError(f"No job handler is called {name!r}")
     ticked = sorted(consent.current().tokens)
-    return Job.objects.create(handler=name, label=label, user=user, arguments=arguments, consent=ticked)
+    return Job.objects.create(
+        handler=name, label=label, user=user, arguments=arguments, consent=ticked, in_background=in_background
+    )
 
 
-def run_next() -> bool:
-    """Runs the oldest job that no worker holds. False if there is none."""
+def due(in_background: bool | None = None) -> QuerySet[Job]:
+    """The unfinished jobs whose time has come, of one kind or of both, in the order in which they run."""
     unfinished = Job.objects.filter(state__in=[Job.State.WAITING, Job.State.RUNNING])
-    for job_id in list(unfinished.order_by("pk").values_list("pk", flat=True)[:50]):
+    if in_background is not None:
+        unfinished = unfinished.filter(in_background=in_background)
+    return unfinished.exclude(not_before__gt=timezone.now()).order_by("in_background", "pk")
+
+
+def run_next(*, in_background: bool | None = None) -> bool:
+    """Runs the first due job that no worker holds. False if there is none."""
+    unfinished = due(in_background)
+    for job_id in list(unfinished.values_list("pk", flat=True)[:200]):
         with named_lock(f"job-{job_id}", wait=False) as held:
             if held and (job := unfinished.filter(pk=job_id).first()):
                 _run(job)

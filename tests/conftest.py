@@ -10,6 +10,7 @@ from django.test.utils import setup_databases, teardown_databases
 from django.utils import translation
 from hypothesis import HealthCheck, settings
 
+from archive.access import throttle
 from tests.support import database
 from tests.support.browser import DESKTOP, chromium
 from tests.support.requirements import ROOT, SHARED, unavailable
@@ -56,6 +57,13 @@ def default_language():
 def english():
     """For tests that call code directly and read its messages."""
     translation.activate("en")
+
+
+@pytest.fixture
+def throttling(settings):
+    """Turns the limits by address on, with nothing counted yet."""
+    settings.YISHI_THROTTLE = True
+    throttle.reset()
 
 
 @pytest.fixture(scope="session")

@@ -6,6 +6,8 @@ import tempfile
 # Set before the real settings are read, so that no test touches a real data folder.
 os.environ["YISHI_DATA"] = tempfile.mkdtemp(prefix="yishi-test-")
 atexit.register(shutil.rmtree, os.environ["YISHI_DATA"], ignore_errors=True)
+# Servers that tests start inherit this. The fixture `throttling` turns it on.
+os.environ["YISHI_THROTTLE"] = "0"
 
 from home.settings import *  # noqa: E402, F403
 

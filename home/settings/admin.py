@@ -34,5 +34,5 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True
-AXES_CLIENT_IP_CALLABLE = "archive.editing.signin.throttle.client_address"
+AXES_CLIENT_IP_CALLABLE = "archive.access.throttle.client_address"
 AXES_LOCKOUT_CALLABLE = "archive.editing.signin.throttle.locked_out"
