@@ -16,6 +16,7 @@ def run_one(name):
 
     os.environ["DJANGO_SETTINGS_MODULE"] = "home.settings"
     os.environ["YISHI_ALLOWED_HOSTS"] = "testserver,127.0.0.1,localhost"
+    os.environ["YISHI_THROTTLE"] = "0"  # Every simulated reader has the same address.
     django.setup()
     from django.db import connection
 
