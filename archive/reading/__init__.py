@@ -1,0 +1,1 @@
+"""Reads the words on scanned pages: from a PDF's text layer, or by OCR."""
