@@ -28,6 +28,7 @@ _PROVINCIAL = re.compile(rf"{_FONDS}-(\d{{2,3}})-{_SESSION}-(\d{{2,4}})-(\d\d?)-
 _LOCAL = re.compile(rf"{_FONDS}-(\d{{2,3}})(?:-{_SESSION})?-(\d{{2,4}})-(\d\d)(\d\d)(\d\d)-(\d{{4,7}})")
 _TAPE = re.compile(rf"(?:{_FONDS}-)?(\d{{2,3}})-{_SESSION}(\d{{2,3}})-([A-Z0-9]\d?)-(\d{{1,3}})")
 _FILE = re.compile(r"(\d{3})(\d)(\d)(\d)(\d\d)\d{5}")
+_ROUNDED = re.compile(r"\d(?:[.,]\d+)?[Ee]\+\d+|\d\.\d+[Ee]\d\d|\d{6,}\.0+|\d{1,3}(?:,\d{3}){2,}")
 
 
 class IdentifierParts(NamedTuple):
@@ -50,6 +51,11 @@ def repair(text: str) -> str:
     if len(identifier) > MAX_IDENTIFIER or not identifier.isprintable() or not identifier.strip("./"):
         raise unreadable(text, _("an identifier of one line and at most 100 characters"))
     return identifier
+
+
+def is_rounded_number(identifier: str) -> bool:
+    """Such as `3.01802E+10`, which a spreadsheet makes of 0030180162007."""
+    return bool(_ROUNDED.fullmatch(identifier))
 
 
 def read_identifier(identifier: str) -> IdentifierParts:

@@ -8,3 +8,7 @@ class NotationError(ValueError):
 def unreadable(text: str, expected: str) -> NotationError:
     shown = text if len(text) <= 60 else text[:60] + "…"
     return NotationError(_("Cannot read “%(text)s”: expected %(expected)s.") % {"text": shown, "expected": expected})
+
+
+def with_suggestion(message: str, suggestion: str) -> str:
+    return f"{message} {_('Did you mean “%(value)s”?') % {'value': suggestion}}" if suggestion else message
