@@ -45,15 +45,16 @@ class AdminRulesMiddleware(MiddlewareMixin):
 
 
 def _ids_are_plain(args: tuple[str, ...], kwargs: dict[str, object]) -> bool:
-    """A view would read `+45` or `４５` as 45, which the checks here must not take for something else."""
+    """A view would read `+45` or `４５` as 45, which the checks here must not take for something else.
+
+    A longer number would overflow a lookup.
+    """
     ids = [*args, *(value for key, value in kwargs.items() if key.endswith(("pk", "_id")) or "revision_id" in key)]
     spelled = [str(value) for value in ids if value not in ("live", "earliest", "latest")]
-    return all(text.isascii() and text.isdecimal() and len(text) < 100 for text in spelled)
+    return all(text.isascii() and text.isdecimal() and len(text) < 11 for text in spelled)
 
 
 def _may_browse_all(user: Any, page_ids: list[int]) -> bool:
-    if any(int(pk) > 2**31 - 1 for pk in page_ids):
-        return False
     paths = Page.objects.filter(pk__in=page_ids).order_by().values_list("path", flat=True) if page_ids else []
     return all(may_browse(path, granted_paths(user)) for path in paths)
 

@@ -88,7 +88,7 @@ def test_refused_merges_come_back_with_their_reason(keeper):
         (keeper.post(url("merge", id=ids), {"survivor": "x"}, follow=True), "請選擇要保留的款目"),
         (keeper.post(url("merge", id=[999]), follow=True), "沒有編號為 999"),
         (keeper.post(url("unmerge", ids[0]), follow=True), "並未併入"),
-        (keeper.get(url("split", 10**30), follow=True), "沒有編號"),
+        (keeper.get(url("split", 9 * 10**9), follow=True), "沒有編號"),
     ]:
         assert words in response.text
     assert not Merge.objects.exists()

@@ -93,6 +93,7 @@ def visits(client, hidden, spellings):
         names = ("id", "level", "import", "child_of", "after", "page_id", "parent", "file", "record", "p", "class")
         values = dict.fromkeys(names, spelled) | {"q": "案", "term": "藏", "text": "案"}
         for method, sent in (("get", values), ("post", values), *[("get", {})] * isinstance(spelled, int)):
+            client.cookies.pop("messages", None)  # Refusals would pile up in it.
             with rolled_back():
                 yield method, address, getattr(client, method)(address, sent)
 
@@ -115,7 +116,17 @@ def faults(client, hidden, spellings, *, is_staff):
 
 
 def spellings_of(pk):
-    return [pk, f"+{pk}", f"0{pk}", f" {pk}", f"{pk}.0", "".join(chr(0xFF10 + int(d)) for d in str(pk)), "9" * 30, "\0"]
+    return [
+        pk,
+        f"+{pk}",
+        f"0{pk}",
+        f" {pk}",
+        f"{pk}.0",
+        "".join(chr(0xFF10 + int(d)) for d in str(pk)),
+        "9" * 10,
+        "9" * 30,
+        "\0",
+    ]
 
 
 def test_staff_of_another_fonds_learn_nothing(hidden):
@@ -139,8 +150,8 @@ def test_staff_of_another_fonds_learn_nothing(hidden):
 def test_no_route_leaks_or_fails_for_any_role_or_spelling(hidden, role, fonds, is_staff):
     client = signed_in(role, fonds=fonds) if role else Client()
     ids = [*spellings_of(hidden["case"]), hidden["tape"], hidden["level"], 1]
-    if role in ("權威檔維護人員", "建檔人員") or (role, fonds) == ("審核人員", None):
-        ids = ids[:2] + ids[-1:]  # The two roles that get furthest and least far try every spelling.
+    if role != "系統管理人員" and not fonds:
+        ids = ids[:2] + ids[-1:]  # An administrator and the staff of another fonds try every spelling.
     found = faults(client, hidden, ids, is_staff=is_staff)
     assert not found, "\n".join(map(str, found))
 
