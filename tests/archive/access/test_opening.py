@@ -3,14 +3,17 @@
 import datetime
 import io
 import json
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.core.management import call_command
 from django.test import Client
 from django.urls import reverse
 from wagtail.models import PageLogEntry
 
 from archive import jobs
+from archive.catalogue.tree import tree
 from archive.editing import openings
 from archive.ingest.undo import recover
 from archive.models import Card, Hold, ImportFile, Job, Level, Scan, Video, WaitingFile
@@ -353,6 +356,16 @@ def test_a_level_that_holds_only_hidden_records_is_not_public(reviewer, client):
     assert public() == [False, False, False]
     Form.of(reviewer, make_level()).send("publish")
     assert public() == [True, True, False] and not Level.objects.get(pk=make_level().pk).published_by_records
+
+
+def test_an_upgrade_finds_the_levels_that_came_out_with_their_records(reviewer, client):
+    make_case(**SECRET), make_case("003/09/04OA", **SECRET)
+    Form.of(reviewer, make_level("003/09/04OA")).send("publish")
+    Level.objects.update(published_by_records=False)  # As release 1.0.0 stored them.
+    tree.touch()
+    assert client.get("/003/09/03OA/").status_code == 200
+    import_module("archive.migrations.0011_levels_published_by_records").mark_levels(apps, None)
+    assert [client.get(f"/003/09/{session}/").status_code for session in ("03OA", "04OA")] == [404, 200]
 
 
 def test_no_chooser_names_a_hidden_record_or_its_subjects():
