@@ -6,7 +6,7 @@ effect at once.
 
 import datetime
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -14,6 +14,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from wagtail.permissions import page_permission_policy
 
+from archive.access.grants import NO_GRANTS, Grants
 from archive.catalogue.days import day_number
 from archive.catalogue.tree import Node, Tree, tree
 from archive.models import Card, Secrecy
@@ -104,18 +105,21 @@ class Viewer:
 
     staff_fonds: frozenset[int] = frozenset()
     is_reader: bool = False
+    grants: Grants = field(default=NO_GRANTS, compare=False)
 
     @classmethod
     def of(cls, user: Any, levels: Tree | None = None) -> "Viewer":
         if user is None or not user.is_active:
             return cls()
-        roots = (levels or tree()).roots
+        levels = levels or tree()
+        roots = levels.roots
         if not user.is_superuser:
             is_staff = user.has_perm("wagtailadmin.access_admin")
-            grants = page_permission_policy.get_cached_permissions_for_user(user) if is_staff else []
-            paths = tuple(grant.page.path for grant in grants)
+            permissions = page_permission_policy.get_cached_permissions_for_user(user) if is_staff else []
+            paths = tuple(permission.page.path for permission in permissions)
             roots = [node for node in roots if node.path.startswith(paths)]
-        return cls(frozenset(node.id for node in roots), user.has_perm("archive.view_restricted_files"))
+        is_reader = user.has_perm("archive.view_restricted_files")
+        return cls(frozenset(node.id for node in roots), is_reader, Grants(user, levels, today()))
 
     def is_staff(self, fonds_id: int) -> bool:
         return fonds_id in self.staff_fonds

@@ -46,12 +46,28 @@ class Claim(NamedTuple):
     held: Terms | None = None
 
 
+class Share(NamedTuple):
+    """One record's part in the rule of a file. The ids are 0 unless it is public, so that no grant reaches it."""
+
+    rule: str
+    record_id: int = 0
+    level_id: int = 0
+
+    @classmethod
+    def of(cls, rule: str, card: Card | None) -> "Share":
+        return cls(rule, card.pk, card.level_id) if card else cls(rule)
+
+
 class PageRule(NamedTuple):
-    """`cards` are the public records on the page. With none, the page does not exist for the public."""
+    """`cards` are the public records on the page. With none, the page does not exist for the public.
+
+    `jpg` is the strictest of the `shares`.
+    """
 
     jpg: str
     tiff: str
     cards: tuple[Card, ...]
+    shares: tuple[Share, ...] = ()
 
 
 def page_rules(book: Book, pages: Iterable[int], levels: Tree) -> dict[int, PageRule]:
@@ -66,7 +82,8 @@ def page_rules(book: Book, pages: Iterable[int], levels: Tree) -> dict[int, Page
         covering = [span for span in on_page[page] if page <= span.last and not span.inferred]
         public = tuple({span.card: None for span in covering if standing(span).cards})
         counted = [standing(span) for span in on_page[page] + others] if public else []
-        rules[page] = PageRule(strictest(r.jpg for r in counted), strictest(r.tiff for r in counted), public)
+        shares = tuple(Share.of(r.jpg, r.cards[0] if r.cards else None) for r in counted)
+        rules[page] = PageRule(strictest(r.jpg for r in counted), strictest(r.tiff for r in counted), public, shares)
     return rules
 
 
@@ -79,7 +96,7 @@ def claims_on(book: Book, pages: list[int]) -> dict[int, list[Claim]]:
 def _item_rule(record_id: int, levels: Tree) -> PageRule:
     for tiff, *columns in rows(_ITEM, record_id):
         if access.is_public(card := _card(columns), levels):
-            return PageRule(card.restriction, tiff, (card,))
+            return PageRule(card.restriction, tiff, (card,), (Share.of(card.restriction, card),))
     return PageRule(CLOSED, CLOSED, ())
 
 

@@ -19,14 +19,16 @@ def part(path: Path, full: tuple[int, int], wanted: ImageRequest) -> bytes:
     return _finished(images.scaled_jpeg(path, full, wanted.box, wanted.size), wanted)
 
 
-def marked_part(path: Path, full: tuple[int, int], screen_size: tuple[int, int], wanted: ImageRequest) -> bytes:
+def marked_part(
+    path: Path, full: tuple[int, int], screen_size: tuple[int, int], wanted: ImageRequest, reader: str = ""
+) -> bytes:
     """Every part is cut from the one marked screen image, so no set of parts adds up to more."""
-    screen = watermarked(images.scaled_jpeg(path, full, (0, 0, *full), screen_size))
+    screen = watermarked(images.scaled_jpeg(path, full, (0, 0, *full), screen_size), reader)
     return _finished(images.resized(screen.crop(*wanted.box), *wanted.size), wanted)
 
 
-def marked_thumbnail(path: Path) -> bytes:
-    return images.jpeg(watermarked(images.open_jpeg(path)))
+def marked_thumbnail(path: Path, reader: str = "") -> bytes:
+    return images.jpeg(watermarked(images.open_jpeg(path), reader))
 
 
 def _finished(image: Any, wanted: ImageRequest) -> bytes:
@@ -43,10 +45,10 @@ def _main(source: str, target: str, order: str) -> None:
             made = part(Path(source), full, ImageRequest(*wanted))
         case {"pdf": "length"}:
             made = b"%d" % attached_pdf.length(Path(source))
-        case {"pdf": number}:
-            made = images.jpeg(watermarked(attached_pdf.at_screen_size(Path(source), number)))
-        case media_type:
-            made = images.jpeg(watermarked(images.at_screen_size(Path(source), media_type)))
+        case {"pdf": number, "reader": reader}:
+            made = images.jpeg(watermarked(attached_pdf.at_screen_size(Path(source), number), reader))
+        case {"picture": media_type, "reader": reader}:
+            made = images.jpeg(watermarked(images.at_screen_size(Path(source), media_type), reader))
     Path(target).write_bytes(made)
 
 

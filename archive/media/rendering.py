@@ -37,27 +37,27 @@ def whole(size: tuple[int, int], side: int) -> ImageRequest:
     return ImageRequest((0, 0, *size), images.fitted(*size, side))
 
 
-def render(path: Path, scan: Scan, allowed: Allowance, wanted: ImageRequest) -> IO[bytes]:
-    """`wanted` is measured on an image of `size_allowed`."""
+def render(path: Path, scan: Scan, allowed: Allowance, wanted: ImageRequest, reader: str = "") -> IO[bytes]:
+    """`wanted` is measured on an image of `size_allowed`. `reader` is named in the watermark."""
     full = (scan.width, scan.height)
     if allowed != Allowance.DOWNLOAD:
-        return _here(cutting.marked_part, path, full, size_allowed(scan, allowed), wanted)
+        return _here(cutting.marked_part, path, full, size_allowed(scan, allowed), wanted, reader)
     if max(wanted.size) <= images.SCREEN_SIDE:
         return _here(cutting.part, path, full, wanted)
     return _apart(path, [full, wanted])
 
 
-def marked_thumbnail(path: Path) -> IO[bytes]:
-    return _here(cutting.marked_thumbnail, path)
+def marked_thumbnail(path: Path, reader: str = "") -> IO[bytes]:
+    return _here(cutting.marked_thumbnail, path, reader)
 
 
-def marked_attachment(path: Path, media_type: str) -> IO[bytes]:
+def marked_attachment(path: Path, media_type: str, reader: str = "") -> IO[bytes]:
     """Raises MediaError if the picture is damaged or too large."""
-    return _apart(path, media_type)
+    return _apart(path, {"picture": media_type, "reader": reader})
 
 
-def marked_pdf_page(path: Path, number: int) -> IO[bytes]:
-    return _apart(path, {"pdf": number})
+def marked_pdf_page(path: Path, number: int, reader: str = "") -> IO[bytes]:
+    return _apart(path, {"pdf": number, "reader": reader})
 
 
 @lru_cache(maxsize=1000)

@@ -24,16 +24,16 @@ _YIN: Strokes = [
 ]
 
 
-def watermarked(image: Any) -> Any:
-    """The mark, repeated all over the image, so that no crop of any use is free of it."""
+def watermarked(image: Any, reader: str = "") -> Any:
+    """The mark, repeated all over the image, so that no crop of any use is free of it. `reader` is in ASCII."""
     side = max(48, max(image.width, image.height) // 4)
-    tile = vips().Image.new_from_memory(_tile(side), side, side, 1, "uchar")
+    tile = vips().Image.new_from_memory(_tile(side, reader), side, side, 1, "uchar")
     mask = tile.replicate(image.width // side + 1, image.height // side + 1).crop(0, 0, image.width, image.height)
     return mask.ifthenelse(_INK, image.colourspace("srgb"), blend=True).copy(interpretation="srgb")
 
 
 @functools.lru_cache(maxsize=8)
-def _tile(side: int) -> bytes:
+def _tile(side: int, reader: str) -> bytes:
     from PIL import Image, ImageDraw, ImageFont
 
     tile, shade = Image.new("L", (640, 640)), round(255 * _OPACITY)
@@ -42,4 +42,5 @@ def _tile(side: int) -> bytes:
         for stroke in character:
             pen.line([(left + x * 1.8, 190 + y * 1.8) for x, y in stroke], shade, width=15, joint="curve")
     pen.text((320, 430), "VIEW ONLY", shade, ImageFont.load_default(70), anchor="mm", stroke_width=1)
+    pen.text((320, 510), reader, 2 * shade, ImageFont.load_default(min(56, 700 // (len(reader) + 1))), anchor="mm")
     return tile.rotate(30, Image.Resampling.BILINEAR).resize((side, side), Image.Resampling.LANCZOS).tobytes()

@@ -9,6 +9,7 @@ import numpy as np
 from django.db.models import Q
 from taggit.models import Tag
 
+from archive.access.grants import NO_GRANTS, Grants
 from archive.access.public_names import public_families
 from archive.access.visit import Visit
 from archive.catalogue.tree import Node
@@ -29,6 +30,7 @@ class Audience:
     rule: Q
     is_staff: bool = False
     is_reader: bool = False
+    grants: Grants = NO_GRANTS
 
     def zones(self, asked: frozenset[Zone]) -> frozenset[Zone]:
         """With the restricted 全文 that this audience may match."""
@@ -125,6 +127,10 @@ class Finder:
     def _term(self, term: Term, zones: frozenset[Zone], among: np.ndarray) -> np.ndarray:
         pattern = self._pattern(term, zones)
         weights = weigh(self.index, pattern, zones, among)
+        if Zone.FULL_TEXT in zones and self.audience.grants:
+            granted = among & self.index.where(self.audience.grants.cards())
+            with_text = weigh(self.index, pattern, zones | {Zone.READERS_TEXT, Zone.CLOSED_TEXT}, granted)
+            weights = np.where(granted, with_text, weights)
         family = set() if term.quoted else self._named.get(term.written, set())
         if family:
             weights = np.maximum(weights, self._weigh_entries(family, zones))

@@ -52,7 +52,7 @@ class Hit:
 class Presenter:
     def __init__(self, finder: Finder) -> None:
         self._visit, self._sought = finder.visit, finder.sought
-        self._reader = Viewer(is_reader=finder.audience.is_reader)
+        self._reader = Viewer(is_reader=finder.audience.is_reader, grants=finder.audience.grants)
         self._marks: dict[Zone, Highlighter] = {}
 
     def hits(self, cards: list[Card]) -> list[Hit]:

@@ -16,7 +16,8 @@ _ATTEMPTS = 3
 
 
 def find_public(criteria: Criteria, visit: Visit) -> Finder:
-    return find(criteria, Audience(access.public_filter(visit.levels), is_reader=visit.viewer.is_reader), visit)
+    rule, viewer = access.public_filter(visit.levels), visit.viewer
+    return find(criteria, Audience(rule, is_reader=viewer.is_reader, grants=viewer.grants), visit)
 
 
 def find_for_staff(criteria: Criteria, visit: Visit) -> Finder:

@@ -38,7 +38,8 @@ def screen(request: HttpRequest, visit: Visit, pk: int, file_id: int) -> HttpRes
     if stored.media_type not in images.LOADERS:
         raise Http404
     with _readable(), store.local_copy(stored.path) as path:
-        return send_made(rendering.marked_attachment(path, stored.media_type), formats.JPEG)
+        reader = gate.reader_mark(visit.viewer, protection)
+        return send_made(rendering.marked_attachment(path, stored.media_type, reader), formats.JPEG)
 
 
 @file_route
@@ -67,7 +68,9 @@ def pdf_page(request: HttpRequest, visit: Visit, pk: int, file_id: int, number: 
     if number > _pdf_length(stored):
         raise Http404
     with _readable(), store.local_copy(stored.path) as path:
-        return send_made(rendering.marked_pdf_page(path, number), formats.JPEG)
+        return send_made(
+            rendering.marked_pdf_page(path, number, gate.reader_mark(visit.viewer, protection)), formats.JPEG
+        )
 
 
 def _pdf_length(stored: StoredFile) -> int:
@@ -96,7 +99,7 @@ def _find(visit: Visit, pk: int, file_id: int) -> tuple[Card, StoredFile, str, P
     card = visible_card(visit, pk)
     title = Attachment.objects.filter(record_id=pk, file_id=file_id).values_list("title", flat=True).first()
     rule = Record.objects.values_list("jpg_restriction", flat=True).get(pk=pk)
-    protection = gate.record_protection(card, rule, visit.levels)
+    protection = gate.record_protection(card, rule, visit.levels, "attachment")
     if title is None and visit.viewer.is_staff(card.fonds_id):
         title, protection = _title_in_revisions(pk, file_id), protection._replace(rule=None)
     stored = StoredFile.objects.filter(pk=file_id).first()

@@ -43,7 +43,8 @@ def thumbnail(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     name = store.derived_path(scan.master, store.THUMBNAIL)
     if allowed == Allowance.DOWNLOAD:
         return send_stored(request, name, formats.JPEG, is_open=protection.is_open)
-    return _made_from(name, rendering.marked_thumbnail, formats.JPEG)
+    reader = gate.reader_mark(visit.viewer, protection)
+    return _made_from(name, lambda path: rendering.marked_thumbnail(path, reader), formats.JPEG)
 
 
 @file_route
@@ -73,7 +74,10 @@ def send_part(
         return send_stored(request, name, formats.JPEG, is_open=protection.is_open)
 
     def make() -> HttpResponseBase:
-        return _made_from(name, lambda path: rendering.render(path, scan, allowed, wanted), FORMATS[wanted.format])
+        reader = gate.reader_mark(Visit.of(request).viewer, protection)
+        return _made_from(
+            name, lambda path: rendering.render(path, scan, allowed, wanted, reader), FORMATS[wanted.format]
+        )
 
     return conditional(request, f"{scan.master.sha256}-{allowed.name.lower()}", protection.is_open, make)
 
