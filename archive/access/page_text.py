@@ -76,6 +76,7 @@ def lines_for(
         for scan in pages:
             protection = gate.page_protection(scan, levels, rules[scan.page])
             if gate.allowance(viewer, protection) >= needed:
+                gate.note_view(viewer, protection)
                 (as_staff if viewer.is_staff(protection.fonds_id) else as_public).append(scan.pk)
     return staff_lines(as_staff) | public_lines(as_public)
 
