@@ -78,7 +78,7 @@ def _convert_scan(scan: Scan) -> Scan:
         scan.state, scan.problem = Derivation.FAILED, problem_text(error)
     else:
         scan.state = Derivation.READY
-        scan.problem = _("Parts of the image may be damaged. Look at it to check.") if made.flawed else ""
+        scan.problem = made.warning
         scan.width, scan.height, scan.in_colour = made.width, made.height, made.in_colour
     return scan
 

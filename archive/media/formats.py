@@ -1,6 +1,7 @@
 """What a file really is, told by its first bytes, and how large it may be."""
 
 from pathlib import PurePath
+from typing import BinaryIO
 
 from django.utils.translation import gettext as _
 
@@ -37,6 +38,10 @@ class MediaError(ValueError):
     """A file cannot be taken. The message says why, for the person who supplied it."""
 
 
+def damaged_image() -> MediaError:
+    return MediaError(_("The image is damaged or cut short, and cannot be read."))
+
+
 def claimed_type(name: str) -> str:
     return _BY_SUFFIX.get(PurePath(name).suffix.lower(), UNKNOWN)
 
@@ -57,6 +62,16 @@ def mpeg_container(head: bytes) -> str:
     if head.startswith(b"\0\0\1\xb3"):
         return "mpegvideo"
     return "mpegts" if head[0:377:188] == b"GGG" else ""
+
+
+def unusual_jpeg(file: BinaryIO) -> str:
+    """In words, if its frame is not the 8-bit, Huffman-coded kind that every decoder reads."""
+    file.seek(2)
+    while len(head := file.read(5)) == 5 and head[0] == 0xFF and (length := int.from_bytes(head[2:4])) >= 2:
+        if 0xC0 <= head[1] <= 0xCF and head[1] not in (0xC4, 0xC8, 0xCC):
+            return "" if head[1] <= 0xC2 and head[4] == 8 else _("lossless, arithmetic or 12-bit JPEG")
+        file.seek(length - 3, 1)
+    return ""
 
 
 def check_size(size: int, limit: int) -> None:
