@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 # Each of these registers signal receivers, job handlers or system checks when imported.
 _WIRING = (
     "archive.catalogue.signal_handlers",
+    "archive.access.mask_upkeep",
     "archive.access.opening",
     "archive.editing.overrides.user_names",
     "archive.editing.overrides.database_indexes",

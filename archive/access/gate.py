@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from archive import access
 from archive.access import Viewer
 from archive.access.grants import watermark_name
+from archive.access.masking import is_masked_copy, mask_for
 from archive.access.page_rules import PageRule, Share, page_rules, strictest
 from archive.catalogue.spans import Book
 from archive.catalogue.tree import Tree
@@ -127,4 +128,4 @@ def readable_text(record: Record, viewer: Viewer, levels: Tree, needed: Allowanc
     if allowance(viewer, protection) < needed or not (text := getattr(record, "full_text", "")):
         return ""
     note_view(viewer, protection)
-    return text
+    return text if is_masked_copy(record) else mask_for(viewer, record, levels, text)

@@ -15,6 +15,7 @@ from wagtail.models import Page, PageViewRestriction
 
 from archive.access import consent
 from archive.access.consent import Opening
+from archive.access.masker import MASK
 from archive.access.page_rules import Claim, claims_on
 from archive.access.terms import OPEN, Loosening, Terms, is_looser, loosenings, strictest_terms, terms_of, window_of
 from archive.catalogue.change_log import LogLine, write_log
@@ -24,7 +25,7 @@ from archive.catalogue.signals import Proposal, level_changing, records_changing
 from archive.catalogue.spans import Book, Span, page_ranges, spans_of
 from archive.catalogue.tree import Place, tree
 from archive.catalogue.versions import latest_versions, rehang, with_state
-from archive.models import Case, Hold, Level, MoveRequest, Record, Restriction, Scan, Secrecy
+from archive.models import Case, Fonds, Hold, Level, MoveRequest, Record, Restriction, Scan, Secrecy
 from archive.models.case import MAX_PAGE
 
 LOG_ACTION = "yishi.open"
@@ -110,7 +111,7 @@ def _openings(changes: list[_Change]) -> dict[int, list[Opening]]:
         if not change.takes_effect or (change.before == change.after and not change.held):
             continue
         earlier, record = [*change.held, change.before], change.stored
-        looser = [*pages.let_go(change, earlier), *pages.newly_shown(change)]
+        looser = [*pages.let_go(change, earlier), *pages.unmasked(change, earlier), *pages.newly_shown(change)]
         if change.after:
             looser[:0] = loosenings(strictest_terms([standing.terms for standing in earlier]), change.after.terms)
         if looser:
@@ -139,6 +140,20 @@ class _Pages:
         for (book, kind, rule), numbers in sorted(freed.items()):
             what = f"{_named(book, numbers)} {kind}"
             yield Loosening(f"let go {book} {kind}", what, str(Restriction(rule).label), _("as the other cases allow"))
+
+    def unmasked(self, change: _Change, earlier: list[Standing]) -> Iterator[Loosening]:
+        """Pages that the case takes its masked text away from, where another case can show them."""
+        kept, pk = change.after.spans if change.after else frozenset(), change.stored.pk
+        freed: dict[tuple[str, str], set[int]] = defaultdict(set)
+        for terms, spans in earlier:
+            for span in spans - kept if terms.masked else ():
+                for page in self._held_by([span], span.book, pk) - self._held_by(kept, span.book, pk):
+                    if any(c.card.pk != pk and _covers(c, page) for c in self._claims(span.book)[page]):
+                        freed[span.book.book, terms.masked].add(page)
+        for (book, masked), numbers in sorted(freed.items()):
+            what, strings = f"{_named(book, numbers)} {_('Masked text')}", masked.split("\n")
+            before = "、".join(MASK * len(text) for text in strings)
+            yield Loosening(f"unmasked {book} {masked}", what, before, "、".join(strings))
 
     def newly_shown(self, change: _Change) -> Iterator[Loosening]:
         """Pages that a published case takes on. Those of a case that is being published are what is approved."""
@@ -225,7 +240,8 @@ def guard_level(level: Level, **kwargs: object) -> dict[str, object]:
     if not level.live:
         opens = max(filter(None, (node.opens_on, level.opens_on)), default=None)
         closes = min(filter(None, (node.closes_on, level.closes_on)), default=None)
-        return {"opens_on": opens, "closes_on": closes} if given.user else {}
+        masks = {"masks_petitioners": True} if _unmasks_petitioners(level) else {}
+        return {"opens_on": opens, "closes_on": closes, **masks} if given.user else {}
     if refusal := given.refusal(openings, [node.path]):
         raise refusal
     note_opened([(level, openings)])
@@ -236,8 +252,14 @@ def openings_of_level(level: Level) -> list[Opening]:
     """What publishing this version of a stored level would open."""
     node = tree().nodes[level.pk]
     (opens, closes), after = window_of(node.opens_on, node.closes_on), window_of(level.opens_on, level.closes_on)
-    found = loosenings(Terms(opens=opens, closes=closes), Terms(opens=after[0], closes=after[1]))
+    found = list(loosenings(Terms(opens=opens, closes=closes), Terms(opens=after[0], closes=after[1])))
+    if _unmasks_petitioners(level):
+        found.append(Loosening("petitioners", _("Petitioners"), _("masked"), _("not masked")))
     return [Opening(level.pk, "", node.title, *item) for item in found]
+
+
+def _unmasks_petitioners(level: Level) -> bool:
+    return isinstance(level, Fonds) and tree().fonds_pages[level.pk].masks_petitioners and not level.masks_petitioners
 
 
 def note_opened(opened: list[tuple[Page, list[Opening]]]) -> None:

@@ -1,9 +1,11 @@
 """關聯, read both ways."""
 
+import copy
 from typing import Any, NamedTuple
 
 from archive.access import Viewer
-from archive.catalogue.raw_queries import rows, slots, titled_cards
+from archive.access.masking import masker_of, shown_cards
+from archive.catalogue.raw_queries import rows, slots
 from archive.catalogue.tree import Tree
 from archive.models import Card
 
@@ -27,7 +29,7 @@ def related_records(records: list[Any], viewer: Viewer, levels: Tree) -> dict[in
     own |= {identifier: pk for identifier, pk in former.items() if pk in ids}
     pointing = f"SELECT record_id, identifier, description FROM archive_relation WHERE identifier IN {slots(own)}"
     incoming = sorted(rows(pointing, *own))
-    cards = _cards(outgoing, {*former.values(), *(row[0] for row in incoming)})
+    cards = _cards(outgoing, {*former.values(), *(row[0] for row in incoming)}, viewer, levels)
     by_identifier = {card.identifier: card for card in cards.values() if card.identifier}
     by_identifier |= {identifier: cards[pk] for identifier, pk in former.items() if pk in cards}
 
@@ -43,10 +45,26 @@ def related_records(records: list[Any], viewer: Viewer, levels: Tree) -> dict[in
         card, listed = cards.get(source_id), found[own[identifier]]
         if card and viewer.sees(card, levels) and all(other.card != card for other in listed):
             listed.append(RelatedRecord(card.identifier, "", description, card))
-    return found
+    return {record.pk: [_masked(item, record, viewer, levels) for item in found[record.pk]] for record in records}
 
 
-def _cards(identifiers: set[str], ids: set[int]) -> dict[int, Card]:
-    cards = titled_cards(f"c.identifier IN {slots(identifiers)}", *identifiers) if identifiers else []
-    cards += titled_cards(f"c.record_id IN {slots(ids)}", *ids) if ids else []
+def _masked(item: RelatedRecord, record: Any, viewer: Viewer, levels: Tree) -> RelatedRecord:
+    """A relation's words are about both records, so the masks of both hold."""
+    card: Any = item.card
+    maskers = [] if viewer.is_staff(levels.place_of(record).fonds.pk) else [masker_of(record, levels)]
+    maskers += [card.masker] if card and not viewer.is_staff(card.fonds_id) else []
+    if not maskers:
+        return item
+    mask = (maskers[0] | maskers[-1]).mask
+    if card:
+        card = copy.copy(card)
+        card.title = mask(card.title)
+    return RelatedRecord(
+        item.identifier if card else mask(item.identifier), mask(item.name), mask(item.description), card
+    )
+
+
+def _cards(identifiers: set[str], ids: set[int], viewer: Viewer, levels: Tree) -> dict[int, Card]:
+    cards = shown_cards(viewer, levels, f"c.identifier IN {slots(identifiers)}", *identifiers) if identifiers else []
+    cards += shown_cards(viewer, levels, f"c.record_id IN {slots(ids)}", *ids) if ids else []
     return {card.pk: card for card in cards}

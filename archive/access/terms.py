@@ -7,10 +7,13 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from archive import access
+from archive.access.masker import MASK, Masker
+from archive.access.masking import masker_at
 from archive.catalogue.days import day_number
 from archive.catalogue.tree import Node, Place
 from archive.models import Kind, Record, Restriction, Secrecy
 from archive.models.card import NEVER
+from codetables.notation.text import match_key
 
 OPEN, CLOSED = Restriction.OPEN.value, Restriction.CLOSED.value
 _SECRECIES, _RESTRICTIONS = Secrecy.values, Restriction.values
@@ -19,7 +22,8 @@ _SECRECIES, _RESTRICTIONS = Secrecy.values, Restriction.values
 class Terms(NamedTuple):
     """Days are `YYYYMMDD` numbers. A level that is withdrawn or private never opens.
 
-    `kept_back` is true of a record that is withdrawn or private, which closes its pages.
+    `kept_back` is true of a record that is withdrawn or private, which closes its pages. `masked` has the
+    strings that it masks, in order and one on a line.
     """
 
     secrecy: str = Secrecy.ORDINARY.value
@@ -31,6 +35,7 @@ class Terms(NamedTuple):
     level_opens: int = 0
     level_closes: int = NEVER
     kept_back: bool = False
+    masked: str = ""
 
     def on_pages(self) -> tuple[str, str]:
         """The JPG and TIFF rules that it puts on its pages today."""
@@ -63,6 +68,7 @@ def terms_of(version: Record, place: Place, *, private: bool = False) -> Terms:
         max(opens for opens, _closes in windows),
         min(closes for _opens, closes in windows),
         private or (not version.live and version.first_published_at is not None),
+        "\n".join(masker_at(version, place).strings),
     )
 
 
@@ -78,7 +84,7 @@ def strictest(rules: Iterable[str]) -> str:
 def strictest_terms(every: list[Terms]) -> Terms:
     if len(every) == 1:
         return every[0]
-    secrecy, jpg, tiff, video, opens, closes, level_opens, level_closes, kept_back = zip(*every, strict=True)
+    secrecy, jpg, tiff, video, opens, closes, level_opens, level_closes, kept_back, masked = zip(*every, strict=True)
     return Terms(
         max(secrecy, key=_SECRECIES.index),
         strictest(jpg),
@@ -89,6 +95,7 @@ def strictest_terms(every: list[Terms]) -> Terms:
         max(level_opens),
         min(level_closes),
         any(kept_back),
+        "\n".join(Masker("\n".join(masked).split("\n")).strings),
     )
 
 
@@ -121,6 +128,14 @@ def loosenings(before: Terms, after: Terms) -> Iterator[Loosening]:
     for term, what in (("closes", _("Closing date")), ("level_closes", _("Closing date of the level above"))):
         if getattr(after, term) > getattr(before, term):
             yield named(term, what, _spell_day)
+    for text in lifted(before.masked, after.masked):
+        yield Loosening(f"masked {text}", _("Masked text"), MASK * len(text), text)
+
+
+def lifted(before: str, after: str) -> list[str]:
+    """The strings that were masked and no longer are. Respelling one lifts nothing."""
+    kept = set(map(match_key, after.split("\n")))
+    return [text for text in before.split("\n") if text and match_key(text) not in kept]
 
 
 def _spell_day(day: int) -> str:

@@ -9,6 +9,7 @@ from django.utils.html import escape
 from django.utils.safestring import mark_safe
 from django.utils.translation import pgettext_lazy
 
+from archive.access.masker import MASK
 from archive.browse.dates import date_html
 from archive.browse.people import People
 from archive.catalogue.addresses import address
@@ -68,7 +69,7 @@ class Description:
             return "<br>".join(map(date_html, values))
         if isinstance(codec, codecs.Tags):
             stem = f"{address('search')}?tag="
-            return " ".join(_link(stem + quote(tag, safe=""), tag, ' class="tag"') for tag in values)
+            return " ".join(_tag(stem, tag) for tag in values)
         if node := self._place.node(_LEVEL_OF_FIELD.get(field.key, "")):
             return _link(node.url, node.title)
         if field.key == "source_url" and _WEB_ADDRESS.fullmatch(values[0]):
@@ -78,6 +79,11 @@ class Description:
 
 def _link(url: str, text: str, attributes: str = "") -> str:
     return f'<a href="{escape(url)}"{attributes}>{escape(text)}</a>'
+
+
+def _tag(stem: str, tag: str) -> str:
+    """No search finds a masked subject, so it is not a link."""
+    return escape(tag) if MASK in tag else _link(stem + quote(tag, safe=""), tag, ' class="tag"')
 
 
 def _row(label: Any, html: str) -> str:

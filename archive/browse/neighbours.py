@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from django.db.models import F, Q
+from django.db.models import Q
 
 from archive import access
+from archive.access.masking import shown_cards
 from archive.access.relations import related_records
 from archive.access.visit import Visit
 from archive.browse.rows import shortened
 from archive.catalogue.addresses import card_url, permanent_url
-from archive.catalogue.raw_queries import titled_cards
 from archive.models import Card, Kind, OldIdentifier, Segment, Tape
 from codetables.notation.folding import fold
 
@@ -33,11 +33,11 @@ def beside(card: Card, visit: Visit) -> list[Pointer | None]:
     pointers = []
     for sign, direction, lookup, order in _SIDES:
         nearest = f"c.level_id = %s AND c.position {sign} %s ORDER BY c.position {direction} LIMIT 1"
-        other = next(iter(titled_cards(nearest, card.level_id, card.position)), None)
+        other = next(iter(shown_cards(visit.viewer, visit.levels, nearest, card.level_id, card.position)), None)
         if other and not visit.viewer.sees(other, visit.levels):
             public = access.public_cards_in(visit.levels.nodes[card.level_id], visit.levels)
-            titled = public.annotate(title=F("record__title"), slug=F("record__slug"))
-            other = titled.filter(**{lookup: card.position}).order_by(order).first()
+            pk = public.filter(**{lookup: card.position}).order_by(order).values_list("pk", flat=True).first()
+            other = next(iter(shown_cards(visit.viewer, visit.levels, "c.record_id = %s", pk or 0)), None)
         pointers.append(other and _pointer(other, visit, 48))
     return pointers
 

@@ -8,6 +8,7 @@ from django.utils.safestring import mark_safe
 
 from archive import access
 from archive.access import gate
+from archive.access.masking import masked
 from archive.access.public_names import public_families
 from archive.access.visit import Visit
 from archive.browse import neighbours
@@ -34,6 +35,7 @@ def record_context(request: HttpRequest, record: Any, card: Card | None) -> dict
     """`card` is None in a preview."""
     visit = Visit.of(request)
     record.loaded_parts = record.parts
+    record = masked([record], visit.viewer, visit.levels)[0]
     place = visit.levels.place_of(record)
     whole = record.heading(place, visit.book) or record.title
     heading = shortened(" ".join(whole.split()), LONGEST_HEADING)
@@ -98,5 +100,5 @@ def _for_staff(request: HttpRequest, record: Any, card: Card, place: Place) -> d
         "reasons": access.reasons_hidden(card, visit.levels),
         "has_pending_edit": card.has_pending_edit,
         "edit_url": edit_url(record.pk, request.user),
-        "staff_fields": [(label, values[0]) for label, values in fields if values and values[0]],
+        "staff_fields": [(label, "、".join(values)) for label, values in fields if values and values[0]],
     }

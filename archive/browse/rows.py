@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from archive import access
+from archive.access.masking import load_shown
 from archive.access.visit import Visit
 from archive.browse.people import distinct
 from archive.catalogue.addresses import record_url
-from archive.catalogue.loading import load_records
 from archive.models import Card, Kind, Role
 from codetables.notation.dates import PartialDate
 
@@ -37,7 +37,7 @@ class Row:
 def rows_of(cards: Iterable[Card], visit: Visit, *, full_text: bool = False) -> list[Row]:
     """In the order given, with a fixed number of queries. The cards must be ones that the viewer may see."""
     by_id = {card.pk: card for card in cards}
-    records = load_records(by_id.values(), full_text=full_text) if by_id else []
+    records = load_shown(by_id.values(), visit.viewer, visit.levels, full_text=full_text) if by_id else []
     return [_row(by_id[record.pk], record, visit) for record in records]
 
 

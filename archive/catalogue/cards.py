@@ -52,6 +52,13 @@ def refresh(record_ids: Iterable[int], *, content_changed: bool = True) -> None:
             store(changes + [Change(pk, card, None, None) for pk, card in old.items()], levels)
 
 
+def refresh_petitions(fonds_id: int) -> None:
+    """When a fonds starts or stops masking 請願人. It is no job, since search must not match what pages mask."""
+    tree.touch()
+    petitions = Case.objects.filter(card__fonds_id=fonds_id).exclude(petitioners="").order_by()
+    refresh(list(petitions.values_list("pk", flat=True)))
+
+
 def remove(record_ids: Iterable[int]) -> None:
     store([Change(card.pk, card, None, None) for card in Card.objects.filter(pk__in=list(record_ids))], tree())
 

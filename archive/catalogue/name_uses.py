@@ -1,6 +1,7 @@
 """Queries on name uses that start from an entry's own rows, so that their cost ignores the catalogue's size.
 
-`cards` is always the set of records that the reader may see, from archive.access.
+`cards` is always the set of records that the reader may see, from archive.access. A name that its record
+masks does not count, except in the fonds whose ids are in `own`, where the reader is staff.
 """
 
 from collections import Counter, defaultdict
@@ -8,14 +9,25 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from django.db.models import Case, Count, Exists, OuterRef, Q, QuerySet, Value, When
+from django.db.models.expressions import RawSQL
 
+from archive.catalogue.raw_queries import slots
 from archive.models import Card, NameUse
 from authority.models import EntryKind
 from authority.resolving import Merges
 
+# CROSS JOIN makes SQLite start from the few masked parts.
+_MASKED_USES = """SELECT u.id FROM archive_maskedpart m CROSS JOIN archive_card c CROSS JOIN archive_nameuse u
+    WHERE c.record_id = m.record_id AND u.record_id = m.record_id AND u.written = m.text AND c.fonds_id NOT IN {own}"""
 
-def uses_on(cards: QuerySet[Card]) -> QuerySet[NameUse]:
-    return NameUse.objects.filter(Exists(cards.filter(pk=OuterRef("record_id")))).order_by()
+
+def unmasked_uses(own: Collection[int] = ()) -> QuerySet[NameUse]:
+    fonds = [0, *own]
+    return NameUse.objects.exclude(pk__in=RawSQL(_MASKED_USES.format(own=slots(fonds)), fonds)).order_by()
+
+
+def uses_on(cards: QuerySet[Card], own: Collection[int] = ()) -> QuerySet[NameUse]:
+    return unmasked_uses(own).filter(Exists(cards.filter(pk=OuterRef("record_id"))))
 
 
 def naming(entry_ids: Collection[int]) -> Q:
@@ -23,26 +35,30 @@ def naming(entry_ids: Collection[int]) -> Q:
     return Q(entry_id__in=entry_ids) | Q(agency_id__in=entry_ids)
 
 
-def cards_naming(cards: QuerySet[Card], entry_ids: Collection[int], roles: Collection[str] = ()) -> QuerySet[Card]:
-    uses = NameUse.objects.filter(naming(entry_ids)).order_by()
+def cards_naming(
+    cards: QuerySet[Card], entry_ids: Collection[int], roles: Collection[str] = (), own: Collection[int] = ()
+) -> QuerySet[Card]:
+    uses = unmasked_uses(own).filter(naming(entry_ids))
     return cards.filter(pk__in=(uses.filter(role__in=roles) if roles else uses).values("record_id"))
 
 
-def is_named_on(cards: QuerySet[Card]) -> Q:
+def is_named_on(cards: QuerySet[Card], own: Collection[int] = ()) -> Q:
     """A filter on Entry: its own uses, not those of entries merged into it, include one of the cards."""
-    uses = uses_on(cards)
+    uses = uses_on(cards, own)
     return Q(Exists(uses.filter(entry_id=OuterRef("pk")))) | Q(Exists(uses.filter(agency_id=OuterRef("pk"))))
 
 
-def record_counts(cards: QuerySet[Card], entry_ids: Iterable[int], known: Merges) -> dict[int, int]:
+def record_counts(
+    cards: QuerySet[Card], entry_ids: Iterable[int], known: Merges, own: Collection[int] = ()
+) -> dict[int, int]:
     """For each id, the records of its whole family. A record that names two of them counts once."""
     families = {pk: known.family(pk) for pk in entry_ids}
     members = {member for family in families.values() for member in family}
-    uses = uses_on(cards)
+    uses = uses_on(cards, own)
     counts = count_by_survivor(uses.filter(entry_id__in=members), known)
     employers = NameUse.objects.filter(agency_id__in=members).order_by().values_list("agency_id", flat=True)
     for survivor in {known.survivor(pk) for pk in employers.distinct()}:
-        counts[survivor] = cards_naming(cards, known.family(survivor)).count()
+        counts[survivor] = cards_naming(cards, known.family(survivor), own=own).count()
     return {pk: counts[family[0]] for pk, family in families.items()}
 
 

@@ -11,7 +11,10 @@ from django.db import connection
 from archive.catalogue.loading import MODELS
 from archive.models import Card, Name, Parts, Related
 
-_CARDS = "SELECT c.*, p.title, p.slug FROM archive_card c JOIN wagtailcore_page p ON p.id = c.record_id WHERE "
+_CARDS = """SELECT c.*, p.title, p.slug,
+    (SELECT masked_text FROM archive_record WHERE page_ptr_id = c.record_id) AS masked_text,
+    COALESCE((SELECT petitioners FROM archive_case WHERE record_ptr_id = c.record_id), '') AS petitioners
+    FROM archive_card c JOIN wagtailcore_page p ON p.id = c.record_id WHERE """
 
 
 def rows(sql: str, *values: Any) -> list[tuple[Any, ...]]:
@@ -26,7 +29,7 @@ def slots(values: Collection[Any]) -> str:
 
 
 def titled_cards(condition: str, *values: Any) -> list[Any]:
-    """Cards (`c`) that also carry the `title` and `slug` of their page (`p`)."""
+    """Cards (`c`) that also carry the `title` and `slug` of their page (`p`), and what decides their masks."""
     return list(Card.objects.raw(_CARDS + condition, values))
 
 

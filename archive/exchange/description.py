@@ -9,6 +9,7 @@ from django.db import connection
 from django.db.models import QuerySet
 
 from archive.access import Viewer
+from archive.access.masking import PUBLIC, masked
 from archive.access.relations import related_records
 from archive.access.visit import Visit
 from archive.catalogue.bulk_sql import batched
@@ -89,11 +90,12 @@ class Description:
 
 
 def describe(records: list[Any], visit: Visit | None = None, *, all_relations: bool = False) -> list[Description]:
-    """For records with their parts loaded. It checks no access to them, and lists only public relations.
+    """For records with their parts loaded. It checks no access to them; it masks them, and lists only public relations.
 
     Dublin Core needs only the relations of tapes, so those of others are read on request.
     """
     visit = visit or Visit(None)
+    records = masked(records, PUBLIC, visit.levels)
     linked = {pk for r in records for name in r.parts.names for pk in (name.entry_id, name.agency_id) if pk}
     survivors = {pk: visit.merges.survivor(pk) for pk in linked}
     found = _entries(set(survivors.values())) if linked else {}

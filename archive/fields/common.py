@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from archive.access.masker import split_masked_text
 from archive.catalogue.tree import Place
 from archive.fields import codecs
 from archive.fields.codecs import Choice, Coded, Date, Derived, Parsed, Text
@@ -174,6 +175,14 @@ ENDING = [
         "關閉日期 關閉日 截止日期",
         _("Closing date"),
         Parsed("closes_on", parse_day),
+        "staff",
+    ),
+    describe(
+        Group.ACCESS,
+        "masked_text",
+        "遮蔽文字 遮蔽字串 遮罩文字",
+        _("Masked text"),
+        codecs.TextList("masked_text", split_masked_text, "\n"),
         "staff",
     ),
     describe(

@@ -24,8 +24,8 @@ COMPOSITE = {
 }
 ROW_COUNTERS = ("no", "序號", "項次")
 _ACCESS_WORDS = re.compile(
-    match_key("密級|密等|機密|保密|解密|密件|限制|限閱|限印|開放|公開|關閉|權限|")
-    + "secre|secur|confiden|classified|restrict|access(?!ion)|embargo"
+    match_key("密級|密等|機密|保密|解密|密件|限制|限閱|限印|開放|公開|關閉|權限|遮蔽|遮罩|遮掩|個資|")
+    + "secre|secur|confiden|classified|restrict|access(?!ion)|embargo|mask|redact"
 )
 _CONTINUATION = re.compile(r"(.+)\(續(\d+)\)")
 

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from archive.access import gate
 from archive.access.gate import Allowance, Protection
+from archive.access.masking import mask_for
 from archive.access.visit import Visit
 from archive.catalogue.addresses import address, permanent_url
 from archive.catalogue.tree import Place
@@ -56,7 +57,7 @@ def files_context(record: Any, card: Card | None, place: Place, visit: Visit) ->
         parts = {"tape": _tape(record, allowed_by(record.video_restriction), is_staff)}
     else:
         parts = {"scans": _scans(record, place, visit, is_staff, has_pdf=card is not None)}
-    parts["attachments"] = _attachments(record, allowed_by(record.jpg_restriction)) if attached else None
+    parts["attachments"] = _attachments(record, allowed_by(record.jpg_restriction), visit) if attached else None
     if not any(parts.values()):
         return None
     manifest = manifest_url(saved.identifier) if saved and saved.identifier else ""
@@ -141,7 +142,7 @@ def _tape(tape: Tape, allowed: Allowance, is_staff: bool) -> dict[str, Any] | No
     }
 
 
-def _attachments(record: Any, allowed: Allowance) -> dict[str, Any] | None:
+def _attachments(record: Any, allowed: Allowance, visit: Visit) -> dict[str, Any] | None:
     items = []
     for attachment in record.attachments.all().select_related("file"):
         stored, url = attachment.file, ""
@@ -152,7 +153,8 @@ def _attachments(record: Any, allowed: Allowance) -> dict[str, Any] | None:
         elif allowed == Allowance.VIEW and stored.media_type == formats.PDF:
             url = reverse("attachment_pages", args=[record.pk, stored.pk])
         kind = formats.NAMES.get(stored.media_type, "")
-        items.append({"title": attachment.title, "url": url, "format": kind, "size": stored.size})
+        title = mask_for(visit.viewer, record, visit.levels, attachment.title)
+        items.append({"title": title, "url": url, "format": kind, "size": stored.size})
     if not items:
         return None
     unviewable = allowed == Allowance.VIEW and not all(item["url"] for item in items)

@@ -10,7 +10,7 @@ from archive.models.import_upload import ImportUpload
 from archive.models.imports import Import, ImportChange, ImportFile
 from archive.models.job import Job
 from archive.models.legacy import LegacyItem, LegacyPath, OldAddress
-from archive.models.mask import Mask
+from archive.models.mask import Mask, MaskedPart, MaskedSpan
 from archive.models.move_request import MoveRequest
 from archive.models.name_use import NameUse, Role
 from archive.models.operations import Chore, DailyCount, FixityCheck, Worker
@@ -55,6 +55,8 @@ __all__ = [
     "LegacyPath",
     "Level",
     "Mask",
+    "MaskedPart",
+    "MaskedSpan",
     "MoveRequest",
     "Name",
     "NameUse",

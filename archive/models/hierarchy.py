@@ -60,7 +60,7 @@ class Level(CataloguePage):
             kept = columns_kept_by(self) if self.pk else {}
             result = super().save(*args, **kwargs)
             if kept:
-                Level.objects.filter(pk=self.pk).update(**kept)
+                type(self).objects.filter(pk=self.pk).update(**kept)
             if self.code_table:
                 join_list(self.code_table, self.code)
             note_level_change([self.pk])
@@ -122,6 +122,17 @@ class Fonds(Level):
         super()._set_core_field_defaults()
         self.council = self.council or self.code
         self.holder = self.holder or self.title
+
+    def save(self, *args: Any, **kwargs: Any) -> Any:
+        from archive.catalogue.cards import refresh_petitions
+
+        with write_lock():
+            setting = Fonds.objects.filter(pk=self.pk or 0).values_list("masks_petitioners", flat=True)
+            before = setting.first()
+            result = super().save(*args, **kwargs)
+            if before is not None and before != setting.first():
+                refresh_petitions(self.pk)
+        return result
 
 
 class Term(Level):

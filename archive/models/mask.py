@@ -18,3 +18,33 @@ class Mask(models.Model):
 
     def __str__(self) -> str:
         return f"{self.scan} {self.x:.2f},{self.y:.2f}"
+
+
+class MaskedPart(models.Model):
+    """A name as written, or a 主題, that its record masks. It keeps them out of queries that load no record."""
+
+    record = models.ForeignKey("archive.Record", models.DO_NOTHING, "+", db_constraint=False)
+    text = models.TextField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.record_id}: {self.text}"
+
+
+class MaskedSpan(models.Model):
+    """Pages on which a record has masked some text, so that they are indexed again when it no longer does."""
+
+    record = models.ForeignKey("archive.Record", models.DO_NOTHING, "+", db_constraint=False)
+    fonds = models.CharField(max_length=20)
+    book = models.CharField(max_length=100)
+    kind = models.CharField(max_length=12)
+    first = models.IntegerField()
+    last = models.IntegerField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.record_id}: {self.book} {self.first}-{self.last}"

@@ -76,6 +76,6 @@ def evidence_for(entry_ids: list[int], visit: Visit) -> dict[int, Evidence]:
     families = [visit.merges.branch(pk) for pk in entry_ids]
     visible = visit.viewer.cards(visit.levels)
     return {
-        pk: Evidence(profile, Activity([member.pk for member in profile.members], visible), visit)
+        pk: Evidence(profile, Activity([member.pk for member in profile.members], visible, visit.viewer), visit)
         for pk, profile in load_profiles(families).items()
     }

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from taggit.models import Tag
 from wagtail.models import Revision
 
+from archive.access.masking import PUBLIC, masked
 from archive.catalogue.tree import Place, tree
 from archive.fields import FIELDS, Field, Shape, shape_of
 from archive.models import Card, Kind, OldIdentifier, Role
@@ -78,11 +79,16 @@ def make_documents(pairs: list[tuple[Card, Any]], *, new: bool = False) -> list[
     former = {} if new else _former_identifiers([card.pk for card, _record in pairs])
     pending = _pending_texts([record for card, record in pairs if card.has_pending_edit])
     documents = []
-    for card, record in pairs:
+    for (card, original), record in zip(
+        pairs, masked([record for _card, record in pairs], PUBLIC, levels), strict=True
+    ):
         texts = [(int(zone), _folded(text)) for zone, text in texts_of(record, levels.place(card.level_id), book)]
         texts += [(Zone.IDENTIFIER.value, searchable(text)) for text in former.get(card.pk, ())]
-        if card.pk in pending:
-            edited = set(map(searchable, pending[card.pk])) - {text for _zone, text in texts}
+        for_staff = pending.get(card.pk, [])
+        if record.has_masked_text:
+            for_staff += [text for _zone, text in texts_of(original, levels.place(card.level_id), book)]
+        if for_staff:
+            edited = set(map(searchable, for_staff)) - {text for _zone, text in texts}
             texts += [(Zone.PENDING.value, text) for text in sorted(edited)]
         documents.append(
             Document(
@@ -92,7 +98,7 @@ def make_documents(pairs: list[tuple[Card, Any]], *, new: bool = False) -> list[
                 card.identifier,
                 texts,
                 _entries(record),
-                sorted({tag_ids[tag] for tag in record.parts.tags}),
+                sorted({tag_ids[tag] for tag in record.parts.tags if tag in original.parts.tags}),
             )
         )
     return documents

@@ -2,19 +2,15 @@
 
 import re
 from collections.abc import Iterable
-from functools import lru_cache
 
 from django.utils.html import escape
 from django.utils.safestring import SafeString, mark_safe
 
 from archive.search.query import Pattern
 from archive.search.zones import searchable
+from codetables.notation.folding import folded_with_sources
 
-# A character together with the marks that folding joins to it.
-_CLUSTER = re.compile(r".[\u0300-\u036f\u1160-\u11ff\u3099\u309a\uff9e\uff9f\ufe00-\ufe0f\U000e0100-\U000e01ef]*", re.S)
 _STRIDE = 1_000
-
-_fold_cluster = lru_cache(maxsize=8192)(searchable)
 
 
 class Highlighter:
@@ -32,7 +28,7 @@ class Highlighter:
         """In order, with those that touch or overlap joined."""
         if not self.finds(text):
             return []
-        folded, sources = _folded_with_sources(text)
+        folded, sources = folded_with_sources(text)
         found = (match.span() for expression in self._expressions for match in expression.finditer(folded))
         joined: list[tuple[int, int]] = []
         for start, end in sorted((sources[first][0], sources[last - 1][1]) for first, last in found):
@@ -58,18 +54,6 @@ class Highlighter:
 
 def _one_of(characters: frozenset[str]) -> str:
     return f"[{''.join(map(re.escape, sorted(characters)))}]"
-
-
-def _folded_with_sources(text: str) -> tuple[str, list[tuple[int, int]]]:
-    """The folded text, and for each of its characters the span of the original that gave it."""
-    characters: list[str] = []
-    sources = []
-    for cluster in _CLUSTER.finditer(text):
-        for character in _fold_cluster(cluster[0]):
-            if character != " " or characters[-1:] != [" "]:
-                characters.append(character)
-                sources.append(cluster.span())
-    return "".join(characters), sources
 
 
 def _html(text: str, spans: list[tuple[int, int]], start: int, end: int) -> SafeString:

@@ -18,7 +18,7 @@ from archive.search.batches import ENTRY, ROW, TAG, Batch, text_from_postings
 from codetables.notation.folding import FOLDING_VERSION
 
 # Raise the number when documents change what they hold; setup then rebuilds the index.
-VERSION = f"2-{FOLDING_VERSION}"
+VERSION = f"3-{FOLDING_VERSION}"
 STAMP = "search"
 SLOT_BITS = 21
 ROWS, ENTRIES, TAGS = 0x110000, 0x110001, 0x110002

@@ -30,7 +30,7 @@ class Zone(IntEnum):
     # 全文 under 限閱, and under 不開放.
     READERS_TEXT = 13
     CLOSED_TEXT = 14
-    # The text of a live record's unpublished edit, which only staff search.
+    # The text of a live record's unpublished edit, and the original of masked text, which only staff search.
     PENDING = 15
 
 

@@ -24,6 +24,23 @@ def traditional_readings(character: str) -> frozenset[str]:
     return frozenset(map(fold, [character, *_traditional_forms().get(character, ())]))
 
 
+def in_either_script(character: str) -> str:
+    """A folded character, with its Traditional readings if it is Simplified, or else its Simplified forms."""
+    if character.isascii():
+        return character
+    others = traditional_readings(character) if is_simplified(character) else _simplified_forms().get(character, ())
+    return "".join(sorted({character, *others}))
+
+
+@cache
+def _simplified_forms() -> dict[str, set[str]]:
+    forms = defaultdict(set)
+    for simplified in filter(is_simplified, _traditional_forms()):
+        for traditional in traditional_readings(simplified):
+            forms[traditional].add(fold(simplified))
+    return dict(forms)
+
+
 @cache
 def _traditional_forms() -> dict[str, list[str]]:
     characters = [chr(code) for code in _IDEOGRAPHS]

@@ -49,7 +49,7 @@ SECTIONS: dict[Shape, list[Section]] = {
             f"document_numbers/6 tags/6 reference/6 content_category/6 {_LANGUAGE} full_text",
         ),
         _section(Group.HOLDING.label, f"source/3 {_CUSTODY} {_STORAGE}"),
-        _section(Group.ACCESS.label, f"{_DATES} tiff_restriction/4 jpg_restriction/4"),
+        _section(Group.ACCESS.label, f"{_DATES} tiff_restriction/4 jpg_restriction/4 masked_text"),
         *_ENDING,
         _section(
             _("Discs and earlier numbers"),
@@ -64,7 +64,7 @@ SECTIONS: dict[Shape, list[Section]] = {
         _section(Group.NAMES.label, "official member/6 person/6"),
         _section(_("Further description"), f"tags {_LANGUAGE}"),
         _section(Group.HOLDING.label, f"source/3 {_CUSTODY} {_STORAGE} video_format/4 identifier/4"),
-        _section(Group.ACCESS.label, f"{_DATES} video_restriction/4 jpg_restriction/4"),
+        _section(Group.ACCESS.label, f"{_DATES} video_restriction/4 jpg_restriction/4 masked_text"),
         *_ENDING,
     ],
     Shape.FILE: [
@@ -76,13 +76,13 @@ SECTIONS: dict[Shape, list[Section]] = {
         _section(Group.NAMES.label, "person/6 agency/6 place_names/6 tags/6"),
         _section(_("Further description"), f"history scope heading_information {_LANGUAGE} full_text"),
         _section(Group.HOLDING.label, f"provenance/3 {_CUSTODY} {_STORAGE}"),
-        _section(Group.ACCESS.label, f"{_DATES} jpg_restriction/4 tiff_restriction/4"),
+        _section(Group.ACCESS.label, f"{_DATES} jpg_restriction/4 tiff_restriction/4 masked_text"),
         *_ENDING,
     ],
 }
 
 # Lines that a box of long text starts with.
-ROWS = {"summary": 2, "full_text": 3, "notes": 1, "content_description": 2, "history": 1, "scope": 1}
+ROWS = {"masked_text": 2, "summary": 2, "full_text": 3, "notes": 1, "content_description": 2, "history": 1, "scope": 1}
 
 _DATE = _("80/4/8 or 1991-04-08. Leave out an unknown day or month.")
 _PAGE = _("Four digits move on to the next field.")
@@ -118,6 +118,7 @@ HELP = {
     "secrecy": _("Only unclassified records are public."),
     "opens_on": _("Hidden from the public before this day."),
     "closes_on": _("Hidden from the public after this day."),
+    "masked_text": _("One on each line. The public sees ○ in its place, on the scans too, and cannot search for it."),
     "jpg_restriction": _("Also governs attachments."),
     "identifier": _("Only for a number that is already in use. Leave it empty to have one generated."),
     "scan_number": _("Only for an older scan number, such as 0-09-0-04-1901."),

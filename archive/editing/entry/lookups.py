@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from archive.access import Viewer
+from archive.access.masking import shown_cards
 from archive.catalogue import identifiers
 from archive.catalogue.tree import Place, tree
 from archive.editing.entry import roster
@@ -82,8 +83,8 @@ def related(request: HttpRequest, place: Place) -> JsonResponse:
         card = identifiers.find_card(identifiers.repair(_text(request.GET, "q")))
     except NotationError as error:
         return JsonResponse({"text": str(error)})
-    if card and Viewer.of(request.user, levels).sees(card, levels):
-        return JsonResponse({"text": card.record.title})
+    if card and (viewer := Viewer.of(request.user, levels)).sees(card, levels):
+        return JsonResponse({"text": shown_cards(viewer, levels, "c.record_id = %s", card.pk)[0].title})
     return JsonResponse({"text": _("No record has this identifier yet.")})
 
 

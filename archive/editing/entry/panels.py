@@ -109,6 +109,12 @@ def _level_panels(model: type) -> list[Panel]:
             MultiFieldPanel(numbering, heading=_("Names, identifiers and classes")),
             MultiFieldPanel(custody, heading=_("Custody")),
         ]
+        panels.append(
+            FieldPanel(
+                "masks_petitioners",
+                help_text=_("Each case's 請願人 shows as ○ to the public, wherever the case or its pages name them."),
+            )
+        )
     note = _("Outside these dates, everything under this level is hidden from the public.")
     return [*panels, MultiFieldPanel([FieldRowPanel(["opens_on", "closes_on"])], heading=_("Access"), help_text=note)]
 

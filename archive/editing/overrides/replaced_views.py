@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, JsonResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -20,7 +20,7 @@ from archive.catalogue.tree import tree
 from archive.editing.overrides.explorer import ExplorerView
 from archive.editing.overrides.history import CompareView, HistoryView
 from archive.editing.overrides.page_search import PageSearchView
-from archive.models import Record, RecordTag
+from archive.models import MaskedPart, Record, RecordTag
 from codetables.locks import write_lock
 
 
@@ -82,7 +82,9 @@ class DecisionView(workflow.WorkflowAction):
 def suggest_tags(request: HttpRequest) -> HttpResponse:
     """Only the subjects of records that the user may see."""
     term, levels = request.GET.get("term", "").replace("\0", ""), tree()
-    seen = Viewer.of(request.user, levels).cards(levels).filter(pk=OuterRef("content_object_id"))
+    viewer, record = Viewer.of(request.user, levels), OuterRef("content_object_id")
+    masking = MaskedPart.objects.filter(record_id=OuterRef("pk"), text=OuterRef(OuterRef("tag__name")))
+    seen = viewer.cards(levels).filter(Q(fonds_id__in=viewer.staff_fonds) | ~Exists(masking), pk=record)
     tags = Tag.objects.filter(Exists(RecordTag.objects.filter(Exists(seen), tag=OuterRef("pk"))))
     names = tags.filter(name__istartswith=term).order_by("name").values_list("name", flat=True)[:10] if term else []
     return JsonResponse(list(names), safe=False)

@@ -4,9 +4,9 @@ from django.http import Http404, HttpRequest, HttpResponsePermanentRedirect
 from ninja import Router
 
 from archive import access
+from archive.access.masking import load_shown
 from archive.access.visit import Visit
 from archive.catalogue.identifiers import find_card
-from archive.catalogue.loading import load_records
 from archive.exchange.api import schemas
 from archive.exchange.api.describing import Describer, record_api_path
 from archive.exchange.api.paging import MOST_ITEMS, Cursor, Limit, facet_value, next_url
@@ -63,7 +63,7 @@ def _page(request: HttpRequest, limit: int, cursor: str) -> dict[str, Any]:
     finder = find_public(read_criteria(request.GET), visit)
     ordering = Ordering(finder, access.public_cards(visit.levels))
     cards = ordering.after(cursor, limit + 1) if cursor else ordering[: limit + 1]
-    records = load_records(cards[:limit], full_text=False) if cards[:limit] else []
+    records = load_shown(cards[:limit], visit.viewer, visit.levels, full_text=False) if cards[:limit] else []
     describer, presenter = Describer(records, visit), Presenter(finder)
     return {
         "count": len(ordering),
@@ -86,7 +86,7 @@ def get_record(request: HttpRequest, identifier: str) -> Any:
         raise Http404
     if card.identifier != identifier:
         return HttpResponsePermanentRedirect(record_api_path(card.identifier))
-    records = load_records([card])
+    records = load_shown([card], visit.viewer, visit.levels)
     if not records:
         raise Http404
     return Describer(records, visit).whole(records[0])

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from archive import access
 from archive.access.gate import Allowance, readable_text
+from archive.access.masking import PUBLIC, masked
 from archive.access.relations import related_records
 from archive.catalogue.bulk_sql import batched
 from archive.catalogue.loading import stream_records
@@ -64,6 +65,7 @@ def _batches(cards: QuerySet[Card], *, public: bool) -> Iterator[list[Any]]:
     cards = cards.filter(access.public_filter(levels)) if public else cards
     for records in batched(stream_records(cards, batch=_BATCH), _BATCH):
         if public:
+            records = masked(records, PUBLIC, levels)
             _keep_public_links(records, levels)
             for record in records:
                 record.full_text = readable_text(record, access.Viewer(), levels, Allowance.DOWNLOAD)

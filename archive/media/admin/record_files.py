@@ -41,7 +41,7 @@ def record_files(request: HttpRequest, pk: int) -> HttpResponse:
     card = visible_card(visit, pk)
     if not visit.viewer.is_staff(card.fonds_id):
         raise Http404
-    record = stored_record(card)
+    record = stored_record(card, visit)
     span, scans = holdings.scans_of(record, visit.levels.place_of(record))
     rows = _scan_rows(span, scans, visit.levels) if span else _video_rows(card, visit.levels)
     may_remove = request.user.has_perm("archive.delete_scan")

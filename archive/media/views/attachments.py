@@ -12,12 +12,13 @@ from wagtail.models import Revision
 
 from archive.access import gate
 from archive.access.gate import Allowance, Protection
+from archive.access.masking import mask_for
 from archive.access.visit import Visit
 from archive.catalogue.addresses import record_url
 from archive.media import formats, images, rendering, store
 from archive.media.responses import file_route, send_made, send_stored
 from archive.media.views.lookup import stored_record, visible_card
-from archive.models import Attachment, Card, Record, StoredFile
+from archive.models import Attachment, Card, StoredFile
 
 
 @file_route
@@ -47,7 +48,7 @@ def pdf_reader(request: HttpRequest, visit: Visit, pk: int, file_id: int) -> Htt
     """An attached PDF, a page at a time, for those who may only view."""
     card, stored, title, protection = _find(visit, pk, file_id)
     allowed = gate.authorise(visit.viewer, protection, Allowance.VIEW)
-    record = stored_record(card)
+    record = stored_record(card, visit)
     context = {
         "title": title or _("Attachments"),
         "levels": visit.levels.place_of(record).path,
@@ -98,14 +99,14 @@ def file_name(title: str, stored: StoredFile) -> str:
 def _find(visit: Visit, pk: int, file_id: int) -> tuple[Card, StoredFile, str, Protection]:
     card = visible_card(visit, pk)
     title = Attachment.objects.filter(record_id=pk, file_id=file_id).values_list("title", flat=True).first()
-    rule = Record.objects.values_list("jpg_restriction", flat=True).get(pk=pk)
-    protection = gate.record_protection(card, rule, visit.levels, "attachment")
+    record = stored_record(card, visit)
+    protection = gate.record_protection(card, record.jpg_restriction, visit.levels, "attachment")
     if title is None and visit.viewer.is_staff(card.fonds_id):
         title, protection = _title_in_revisions(pk, file_id), protection._replace(rule=None)
     stored = StoredFile.objects.filter(pk=file_id).first()
     if title is None or stored is None:
         raise Http404
-    return card, stored, title, protection
+    return card, stored, mask_for(visit.viewer, record, visit.levels, title), protection
 
 
 def _title_in_revisions(pk: int, file_id: int) -> str | None:

@@ -21,7 +21,7 @@ def manifest(request: HttpRequest, visit: Visit, identifier: str) -> HttpRespons
         raise Http404
     if card.identifier != identifier:
         return HttpResponseRedirect(manifest_url(card.identifier), status=301)
-    return _json_ld(request, Manifest(stored_record(card), card, visit, request.build_absolute_uri).as_json())
+    return _json_ld(request, Manifest(stored_record(card, visit), card, visit, request.build_absolute_uri).as_json())
 
 
 @file_route

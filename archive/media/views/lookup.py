@@ -6,8 +6,8 @@ from django.http import Http404
 
 from archive.access import gate
 from archive.access.gate import Allowance, Protection
+from archive.access.masking import load_shown
 from archive.access.visit import Visit
-from archive.catalogue.loading import load_records
 from archive.media import holdings
 from archive.models import Card, Scan
 from archive.models.files import Derivation
@@ -20,8 +20,10 @@ def visible_card(visit: Visit, pk: int) -> Card:
     return card
 
 
-def stored_record(card: Card) -> Any:
-    return load_records([card], parts=False, full_text=False)[0]
+def stored_record(card: Card, visit: Visit | None = None) -> Any:
+    """Masked, unless the visit is by staff of its fonds."""
+    visit = visit or Visit(None)
+    return load_shown([card], visit.viewer, visit.levels, parts=False, full_text=False)[0]
 
 
 def authorised_scan(

@@ -51,7 +51,7 @@ def thumbnail(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
 def pdf(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     """Whole or not at all: a PDF that left a closed page out would pass for the whole case."""
     card = visible_card(visit, pk)
-    record = stored_record(card)
+    record = stored_record(card, visit)
     leaves = holdings.leaves_of(record, visit.levels)
     if not leaves:
         raise Http404

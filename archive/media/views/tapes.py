@@ -44,7 +44,7 @@ def master(request: HttpRequest, visit: Visit, pk: int, video_id: int) -> HttpRe
 @file_route
 def chapters(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     """Segments are description, which 使用限制 does not govern."""
-    tape = stored_record(_tape_card(visit, pk))
+    tape = stored_record(_tape_card(visit, pk), visit)
     return HttpResponse(webvtt(chapters_of(tape)), content_type="text/vtt; charset=utf-8")
 
 

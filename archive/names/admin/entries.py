@@ -60,7 +60,8 @@ class EntryFilters(WagtailFilterSet):
     def filter_shown(self, entries: QuerySet[Entry], name: str, value: str) -> QuerySet[Entry]:
         if value == "merged":
             return entries.filter(merged_into__isnull=False)
-        return entries.filter(~name_uses.is_named_on(access.Viewer.of(self.request.user).cards()), merged=None)
+        viewer = access.Viewer.of(self.request.user)
+        return entries.filter(~name_uses.is_named_on(viewer.cards(), viewer.staff_fonds), merged=None)
 
 
 class EntryIndexView(snippets.IndexView):
@@ -95,7 +96,7 @@ class EntryIndexView(snippets.IndexView):
     def get_table(self, object_list: Any) -> Any:
         visit = Visit.of(self.request)
         self.counts = name_uses.record_counts(
-            visit.viewer.cards(visit.levels), [e.pk for e in object_list], visit.merges
+            visit.viewer.cards(visit.levels), [e.pk for e in object_list], visit.merges, visit.viewer.staff_fonds
         )
         return super().get_table(object_list)
 

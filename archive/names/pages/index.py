@@ -14,7 +14,6 @@ from archive.access.public_names import all_public_entries, is_known
 from archive.access.visit import Visit
 from archive.catalogue import name_uses
 from archive.catalogue.tree import Node
-from archive.models import NameUse
 from archive.names.places import Council, councils, term_in_words
 from authority.keys import MAX_NAME
 from authority.models import Entry, EntryKind, TermServed
@@ -92,7 +91,7 @@ def _of_term(fonds: Node, term_code: str, kind: str, visit: Visit) -> dict[str, 
     known, counts = visit.merges, {}
     if node := fonds.child(term_code):
         cards = access.public_cards(visit.levels).filter(access.under(node))
-        named = NameUse.objects.filter(record_id__in=cards.values("pk")).order_by()
+        named = name_uses.unmasked_uses().filter(record_id__in=cards.values("pk"))
         counts = dict(
             name_uses.count_agencies(named, known)
             if kind == EntryKind.AGENCY
