@@ -56,7 +56,8 @@ def load_shown(
 def masked(records: Iterable[Record], viewer: Viewer, levels: Tree, *, parts: bool = True) -> list[Any]:
     """Copies, which must never be saved; staff get the records themselves.
 
-    A deferred 全文 is empty in a copy, and so are its parts without `parts`. A masked name loses its link to the authority file.
+    A deferred 全文 is empty in a copy, and so are its parts without `parts`. A masked name loses its link to the
+    authority file.
     """
     shown = list(records)
     maskers = {}

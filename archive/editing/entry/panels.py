@@ -112,7 +112,7 @@ def _level_panels(model: type) -> list[Panel]:
         panels.append(
             FieldPanel(
                 "masks_petitioners",
-                help_text=_("Each case's 請願人 shows as ○ to the public, wherever the case or its pages name them."),
+                help_text=_("The public sees ○ wherever a case or its pages name its petitioners."),
             )
         )
     note = _("Outside these dates, everything under this level is hidden from the public.")
