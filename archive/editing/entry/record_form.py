@@ -1,5 +1,6 @@
 """What the forms of cases, tapes and file items share."""
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 from django import forms
@@ -28,12 +29,20 @@ class RecordForm(WagtailAdminPageForm):
     """Validating changes nothing; `save` puts the values on the record.
 
     `deliberate` tells a press of a button from an autosave or a preview, which use up no 案號 and add no name
-    to the authority file. `previous` is the record whose values a new form carries over.
+    to the authority file. `previous` is the record whose values a new form carries over, and
+    `prefill` may then put more on the new record.
     """
 
     shape: ClassVar[Shape]
 
-    def __init__(self, *args: Any, deliberate: bool = False, previous: Any = None, **kwargs: Any) -> None:
+    def __init__(
+        self,
+        *args: Any,
+        deliberate: bool = False,
+        previous: Any = None,
+        prefill: Callable[[Any], None] | None = None,
+        **kwargs: Any,
+    ) -> None:
         super().__init__(*args, **kwargs)
         self.deliberate, self.previous = deliberate, previous
         self.levels, self.book = tree(), codebook()
@@ -44,6 +53,8 @@ class RecordForm(WagtailAdminPageForm):
             record.level_id = self.parent_page.pk
             if not self.is_bound:
                 self._start(record)
+                if prefill:
+                    prefill(record)
         self.parts: Parts = record.parts
         self.described = {field.key: field for field in FIELDS[self.shape]}
         self.roles = [key for key, field in self.described.items() if isinstance(field.codec, codecs.Names)]
