@@ -11,6 +11,7 @@ _WIRING = (
     "archive.editing.overrides.user_names",
     "archive.editing.overrides.database_indexes",
     "archive.editing.review.wiring",
+    "archive.editing.signin.wiring",
     "archive.exchange.wiring",
     "archive.ingest.wiring",
     "archive.media.wiring",

@@ -63,6 +63,7 @@ ASKED = ["/search/?q={case}", "/search/?person={person}", "/search/?agency={agen
 # These say nothing of the catalogue. Wagtail's own route serves the home and information pages.
 NO_RECORDS = [
     *("/language/en/", "/favicon.ico", "/healthz", "/robots.txt", "/api/v1/", "/api/v1/openapi.json"),
+    *("/login/code/", "/login/two-factor/"),
     *("/login/", "/login/password/", "/logout/", "/_util/login/", "/_util/authenticate_with_password/1/1/"),
 ]
 

@@ -16,8 +16,12 @@ WAGTAILADMIN_PERMITTED_LANGUAGES = LANGUAGES
 WAGTAIL_USER_TIME_ZONES = [TIME_ZONE]
 WAGTAILADMIN_COMMENTS_ENABLED = False
 WAGTAIL_PASSWORD_RESET_ENABLED = bool(env.str("YISHI_EMAIL_URL", default=""))
+WAGTAILADMIN_USER_PASSWORD_RESET_FORM = "archive.editing.signin.password_reset.QueuedResetForm"
 
 LOGIN_URL = "login"
+OTP_TOTP_ISSUER = WAGTAIL_SITE_NAME
+# A staff session ends after this long without a request of its user's. 0 sets no limit.
+YISHI_IDLE_MINUTES = env.int("YISHI_IDLE_MINUTES", default=60)
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.UserAttributeSimilarityValidator"},
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},

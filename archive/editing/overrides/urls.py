@@ -7,7 +7,9 @@ from django.views.decorators.cache import never_cache
 from django.views.generic import RedirectView
 from wagtail.admin.auth import require_admin_access
 from wagtail.admin.urls import display_custom_404
+from wagtail.admin.views.account import PasswordResetView
 
+from archive.access.throttle import throttled
 from archive.editing.entry import views
 from archive.editing.overrides.group_forms import group_views
 
@@ -26,5 +28,8 @@ urlpatterns = [
     _instead("pages/<int:page_id>/revisions/<int:revision_id>/revert/", views.RevertView.as_view(), "page_revert"),
     _instead("groups/new/", group_views.add_view, "group_add"),
     _instead("groups/edit/<int:pk>/", group_views.edit_view, "group_edit"),
+    path(
+        "password_reset/", throttled("reset", 20, 3600)(PasswordResetView.as_view()), name="wagtailadmin_password_reset"
+    ),
     path("sites/", include((_SITES, "wagtailsites"))),
 ]

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import views
 from django.contrib.auth.forms import PasswordChangeForm
@@ -11,6 +12,9 @@ from django.utils.translation import gettext as _
 class SignInView(views.LoginView):
     template_name = "archive/editing/sign_in.html"
     next_page = "/"
+
+    def get_context_data(self, **kwargs: object) -> dict[str, object]:
+        return super().get_context_data(**kwargs, mails_passwords=settings.WAGTAIL_PASSWORD_RESET_ENABLED)
 
     def get_redirect_url(self, *args: Any) -> str:
         address = super().get_redirect_url(*args)
