@@ -79,6 +79,11 @@ class Place(NamedTuple):
         return book_key(self.fonds.code, self.code("term"), self.code("session"), volume)
 
 
+def missing_node(level_type: str, code: str, title: str) -> Node:
+    """Stands in, with an id of 0, for a level that is yet to be made."""
+    return Node(0, level_type, code, title, "", live=False, awaits_first_record=True, opens_on=None, closes_on=None)
+
+
 def book_key(fonds: str, term: str, session: str, volume: int | None) -> str:
     return f"{fonds}-{term or '00'}-{session or '0000'}-{volume or 0:02d}"
 

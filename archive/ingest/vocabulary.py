@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from archive.catalogue.tree import Node, Place, tree
+from archive.catalogue.tree import Node, Place, missing_node, tree
 from archive.catalogue.users import Actor
 from archive.ingest.table import nearest
 from archive.models import Fonds
@@ -115,10 +115,10 @@ class Vocabulary:
         """Levels that do not exist yet stand in with an id of 0."""
         if address not in self._places:
             fonds = self.fonds[address.fonds]
-            path = [self.levels.fonds(fonds.code) or _missing("fonds", fonds.code, fonds.title)]
+            path = [self.levels.fonds(fonds.code) or missing_node("fonds", fonds.code, fonds.title)]
             for level, code in zip(_NAMERS, address[1:4], strict=True):
                 if code:
-                    path.append(path[-1].child(str(code)) or _missing(level, str(code), _NAMERS[level](str(code))))
+                    path.append(path[-1].child(str(code)) or missing_node(level, str(code), _NAMERS[level](str(code))))
             if not address.term:
                 path.append(self._series(path[0], address.top_class))
             self._places[address] = Place(path, fonds)
@@ -128,15 +128,11 @@ class Vocabulary:
         for node in fonds.children:
             if node.type == "series" and self.levels.series_classes[node.id] == class_id:
                 return node
-        return _missing("series", "", str(self.book.classes[class_id]) if class_id else "未分類檔案")
+        return missing_node("series", "", str(self.book.classes[class_id]) if class_id else "未分類檔案")
 
     def address_of(self, place: Place) -> Address:
         codes = (place.code(level) for level in _NAMERS)
         return Address(place.fonds.code, *codes)._replace(top_class=self.levels.series_classes.get(place.level.id))  # type: ignore[arg-type]
-
-
-def _missing(level: str, code: str, title: str) -> Node:
-    return Node(0, level, code, title, "", live=False, awaits_first_record=True, opens_on=None, closes_on=None)
 
 
 def adding_hint() -> str:

@@ -114,6 +114,9 @@ class CaseForm(MeetingRecordForm):
             return ""
         return identifiers.case_identifier(self.place.fonds.identifier_scheme, kind, book, codes, number)
 
+    def typed_columns(self) -> dict[str, Any]:
+        return super().typed_columns() | {"number": self.case_number}
+
     def forming(self) -> dict[str, Any]:
         values, formed = self.values, super().forming()
         pages = Case(book=self.case_book[0], first_page=values["first_page"], last_page=values["last_page"])

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from wagtail.models import Page
 
 from archive.catalogue.levels import ensure_meeting
+from archive.catalogue.tree import Place, missing_node
 from archive.editing.entry import placing
 from archive.editing.entry.record_form import RecordForm
 
@@ -44,6 +45,12 @@ class MeetingRecordForm(RecordForm):
             raise ValidationError({"session": _("A sitting needs its session.")})
         if not placing.may_add_under(self.for_user, placing.nearest_level(self.place.path[0], self.meeting)):
             raise ValidationError({"term": _("You may not add records there.")})
+
+    def typed_place(self) -> Place:
+        path = self.place.path[:1]
+        for level, code in zip(placing.MEETING, self.meeting, strict=True):
+            path += [path[-1].child(code) or missing_node(level, code, code)] if code else []
+        return Place(path, self.place.fonds)
 
     def destination(self) -> Page | None:
         if not self.changes_place:

@@ -11,14 +11,16 @@ from wagtail.admin.forms import WagtailAdminPageForm
 from wagtail.models import Page
 
 from archive.catalogue import identifiers
-from archive.catalogue.tree import tree
+from archive.catalogue.tree import Place, tree
+from archive.catalogue.versions import with_state
 from archive.editing.entry import defaults, names
 from archive.editing.entry.building import column_inputs
 from archive.editing.entry.inputs import Input, TextInput
 from archive.editing.entry.layout import HELP
 from archive.editing.entry.rows import AttachmentsInput, RelationsInput
 from archive.fields import FIELDS, Shape, codecs
-from archive.models import Parts
+from archive.fields.doubts import doubts_of, future_dates
+from archive.models import Name, Parts
 from codetables.book import codebook
 from codetables.notation.dates import PartialDate
 from codetables.notation.errors import NotationError
@@ -139,7 +141,7 @@ class RecordForm(WagtailAdminPageForm):
 
     def checks(self) -> list[Any]:
         """Each raises a ValidationError that names its field."""
-        return [self.check_access_dates, self.check_identifier]
+        return [self.check_access_dates, self.check_years, self.check_identifier]
 
     def _post_clean(self) -> None:
         """The checks above stand in for the model's, which would need the record changed first."""
@@ -148,6 +150,32 @@ class RecordForm(WagtailAdminPageForm):
         opens, closes = self.cleaned_data.get("opens_on"), self.cleaned_data.get("closes_on")
         if opens and closes and closes < opens:
             raise ValidationError({"closes_on": _("The closing date is before the opening date.")})
+
+    def check_years(self) -> None:
+        for doubt in future_dates(self.typed_columns(), self.instance):
+            self.refuse(doubt.key, str(doubt))
+
+    def refuse(self, name: str, message: str) -> None:
+        self.add_error(name, message)
+
+    def typed_columns(self) -> dict[str, Any]:
+        values = self.values
+        return {column: values[name] for name, column in self.columns.items()}
+
+    def typed_place(self) -> Place:
+        return self.place
+
+    def warnings(self) -> dict[str, str]:
+        """By field, what is doubtful in the values so far. It stops no save."""
+        values = self.values
+        version = with_state(self.instance, {"identifier": values["identifier"] or None})
+        for column, value in self.typed_columns().items():
+            setattr(version, column, value)
+        kept = {(name.role, name.written): name for name in self.parts.names}
+        typed = (kept.get((role, text), Name(role, text)) for role in self.roles for text in values[role])
+        version.loaded_parts = self.parts._replace(names=tuple(typed))
+        found = doubts_of([version], [self.typed_place()])[0]
+        return {key: " ".join(map(str, doubts)) for key, doubts in found.items()}
 
     def check_identifier(self) -> None:
         if self.identifier_is_fixed or not self.readable("identifier"):

@@ -86,6 +86,16 @@ class TapeForm(MeetingRecordForm):
         if errors:
             self.add_error("segments", StreamBlockValidationError(errors))
 
+    def typed_columns(self) -> dict[str, Any]:
+        segments = []
+        for row in self.cleaned_data.get("segments", ()):
+            with suppress(NotationError):
+                segments.append(Segment.from_stored(row.value))
+        return super().typed_columns() | {"segment_list": segments}
+
+    def refuse(self, name: str, message: str) -> None:
+        self.add_error(name, StreamBlockValidationError(non_block_errors=[message]) if name == "segments" else message)
+
     def check_members(self) -> None:
         had_members = self.instance.imported and self.parts.written(_MEMBER)
         if had_members and self.readable(_MEMBER, "segments") and not self.written_names()[_MEMBER]:

@@ -68,7 +68,7 @@ class Entry:
         )
         form.defer_required_fields()
         problems = {name: " ".join(errors) for name, errors in form.errors.items() if name != "segments"}
-        return JsonResponse(form.forming() | {"problems": problems})
+        return JsonResponse(form.forming() | {"problems": problems, "warnings": form.warnings()})
 
     @property
     def level(self) -> Page:
@@ -81,6 +81,10 @@ class Entry:
         raise NotImplementedError
 
     def form_valid(self, form: Any) -> HttpResponse:
+        if self.is_record and not self.expects_json_response:
+            # Whoever saves straight after typing has not seen these beside their fields.
+            for name, warning in form.warnings().items():
+                form.notices.append(escape(f"{form.described[name].label}：{warning}"))
         try:
             with transaction.atomic():
                 if self.is_record and (level := form.destination()):

@@ -3,7 +3,9 @@
   if (!window.entry) return;
   const { root, settings, make, text, field, ask, term, composing, Suggestions } = window.entry;
   // As in codetables.notation.text: never a space or a middle dot.
-  const SEPARATORS = { names: /[，、；,;。\r\n]+/, tags: /[；;\r\n]+/ };
+  // A separator inside brackets does not split, nor while they are still open.
+  const UNCLOSED = /[(（][^)）\r\n]*$/;
+  const SEPARATORS = { names: /(?:[，、；,。]|(?<!&#\w+);)+(?![^(（\r\n]*[)）])|[\r\n]+/, tags: /[；;\r\n]+/ };
   const EMPTY = ["", "-", "－", "無"];
   const split = (typed, kind) =>
     [...new Set(typed.split(SEPARATORS[kind]).map((part) => part.trim()))].filter((part) => !EMPTY.includes(part));
@@ -38,7 +40,7 @@
 
     listen() {
       const { input } = this;
-      const splitTyped = () => (SEPARATORS[this.kind].test(input.value) ? this.commit() : this.write());
+      const splitTyped = () => (SEPARATORS[this.kind].test(input.value.replace(UNCLOSED, "")) ? this.commit() : this.write());
       this.box.addEventListener("click", (event) => event.target === this.box && input.focus());
       input.addEventListener("input", (event) => event.isComposing || splitTyped());
       input.addEventListener("compositionend", () => setTimeout(splitTyped));

@@ -2,7 +2,7 @@
 (() => {
   if (!window.entry) return;
   const { root, form, field, ask } = window.entry;
-  const UNCHECKED = ["full_text", "summary", "notes"];
+  const UNCHECKED = ["full_text", "notes"];
   let timer;
   let latest = 0;
 
@@ -22,7 +22,10 @@
       const problem = answer.problems[name];
       // Nobody is told off for a value that they are still typing, or twice for one mistake.
       const quiet = slot.contains(document.activeElement) || slot.querySelector(".error-message");
-      echo.textContent = problem ? (quiet ? "" : problem) : (answer.echoes[name] ?? "");
+      const warning = problem ? "" : answer.warnings[name];
+      const reading = [answer.echoes[name], warning].filter(Boolean).join("　");
+      echo.textContent = problem ? (quiet ? "" : problem) : reading;
+      echo.classList.toggle("entry-echo--warning", Boolean(warning));
       echo.classList.toggle("entry-echo--problem", Boolean(problem));
     }
     const number = field("number");
@@ -40,10 +43,12 @@
       slot.querySelector(".w-field--error")?.classList.remove("w-field--error");
       event.target.removeAttribute("aria-invalid");
     }
-    if (UNCHECKED.includes(slot.dataset.slot) || slot.querySelector("[data-chips]")) return;
+    if (UNCHECKED.includes(slot.dataset.slot)) return;
     clearTimeout(timer);
     timer = setTimeout(check, 200);
   }
 
   ["input", "change", "compositionend"].forEach((type) => root.addEventListener(type, schedule));
+  // A stored record may hold doubtful values already.
+  if (form.action.includes("/edit/")) check();
 })();
