@@ -43,7 +43,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: $(INPUTS) | $(BIN)/python
-	$(PIP) --editable .
+	$(PIP) --editable '.[ocr]'
 	touch $@
 
 .venv/installed-dev: $(INPUTS) | $(BIN)/python

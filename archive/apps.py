@@ -16,6 +16,7 @@ _WIRING = (
     "archive.ingest.wiring",
     "archive.media.wiring",
     "archive.names.wiring",
+    "archive.reading.pages",
     "archive.search.wiring",
 )
 

@@ -8,6 +8,7 @@ os.environ["YISHI_DATA"] = tempfile.mkdtemp(prefix="yishi-test-")
 atexit.register(shutil.rmtree, os.environ["YISHI_DATA"], ignore_errors=True)
 # Servers that tests start inherit this. The fixture `throttling` turns it on.
 os.environ["YISHI_THROTTLE"] = "0"
+os.environ["YISHI_OCR_NEW_PAGES"] = "0"
 
 from home.settings import *  # noqa: E402, F403
 

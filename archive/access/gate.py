@@ -117,6 +117,8 @@ def page_protection(scan: Scan, levels: Tree, rule: PageRule | None = None, *, m
     applies = rule.jpg
     if master:
         applies = rule.tiff if scan.master.media_type == TIFF else strictest([rule.tiff, rule.jpg])
+    if master and scan.frame is not None:  # It holds the book's closed pages too.
+        applies = Restriction.CLOSED
     shares = () if master else rule.shares
     return Protection(fonds.id if fonds else 0, applies if rule.cards else None, shares, f"page {scan.page}")
 

@@ -10,12 +10,13 @@ from typing import Any, TypeVar
 
 from django.core.files.storage import default_storage
 from django.db import transaction
+from django.dispatch import Signal
 from django.utils import translation
 from django.utils.translation import gettext as _
 
 from archive import jobs
 from archive.catalogue.bulk_sql import batched
-from archive.media import ffmpeg, images, store
+from archive.media import ffmpeg, images, store, volumes
 from archive.media.formats import MediaError
 from archive.media.holdings import videos_of
 from archive.models import Job, Scan, StoredFile, Video
@@ -25,6 +26,8 @@ from codetables.locks import named_lock
 T = TypeVar("T")
 R = TypeVar("R")
 SCANS_PER_JOB = 200
+# Sent with `scans`, in the transaction that marks them ready.
+scans_converted = Signal()
 _SCAN_RESULTS = ("state", "problem", "width", "height", "in_colour")
 _VIDEO_RESULTS = ("state", "problem", "width", "height", "seconds")
 
@@ -61,19 +64,21 @@ def queue_tape(tape_id: int, name: str, user: Any = None) -> Job:
 def convert_scans(job: Job, scan_ids: list[int]) -> None:
     waiting = list(Scan.objects.filter(pk__in=scan_ids, state=Derivation.WAITING).select_related("master"))
     done = 0
-    for scans in batched(in_parallel(_convert_scan, waiting), 25):
-        done += len(scans)
-        with transaction.atomic():
-            for scan in scans:
-                _record(scan, _SCAN_RESULTS)
-            job.report(done, len(waiting))
+    with store.LocalCopies() as copies:
+        for scans in batched(in_parallel(lambda scan: _convert_scan(scan, copies), waiting), 25):
+            done += len(scans)
+            with transaction.atomic():
+                for scan in scans:
+                    _record(scan, _SCAN_RESULTS)
+                scans_converted.send(None, scans=[scan for scan in scans if scan.state == Derivation.READY])
+                job.report(done, len(waiting))
 
 
-def _convert_scan(scan: Scan) -> Scan:
+def _convert_scan(scan: Scan, copies: store.LocalCopies) -> Scan:
     try:
-        with store.local_copy(scan.master.path) as path:
-            made = images.derive_page(path, scan.master.media_type)
-        put_page(scan.master, made)
+        with copies.master_of(scan) as path:
+            made = volumes.derive_page(path, scan.master.media_type, scan.frame)
+        put_page(scan.master, made, scan.frame)
     except (MediaError, OSError) as error:
         scan.state, scan.problem = Derivation.FAILED, problem_text(error)
     else:
@@ -83,9 +88,10 @@ def _convert_scan(scan: Scan) -> Scan:
     return scan
 
 
-def put_page(master: StoredFile, made: images.PageImages) -> None:
-    store.put(store.derived_path(master, store.PAGE), io.BytesIO(made.page))
-    store.put(store.derived_path(master, store.THUMBNAIL), io.BytesIO(made.thumbnail))
+def put_page(master: StoredFile, made: images.PageImages, frame: int | None = None) -> None:
+    scan = Scan(master=master, frame=frame)
+    store.put(store.page_path(scan), io.BytesIO(made.page))
+    store.put(store.page_path(scan, store.THUMBNAIL), io.BytesIO(made.thumbnail))
 
 
 @jobs.handler("media.tape")
@@ -136,8 +142,9 @@ def problem_text(error: Exception) -> str:
 
 
 def derivatives_of(row: Scan | Video) -> list[str]:
-    names = (store.PAGE, store.THUMBNAIL) if isinstance(row, Scan) else (store.PLAYABLE, store.POSTER)
-    return [store.derived_path(row.master, name) for name in names]
+    if isinstance(row, Scan):
+        return [store.page_path(row, name) for name in (store.PAGE, store.THUMBNAIL)]
+    return [store.derived_path(row.master, name) for name in (store.PLAYABLE, store.POSTER)]
 
 
 def lacks_derivatives(row: Scan | Video) -> bool:

@@ -178,13 +178,13 @@ def derive_page(path: Path, media_type: str, page: int | None = None) -> PageIma
         # Left to itself, libvips fills in whatever it cannot decode, and says nothing.
         for fail_on in ("warning", "error"):
             with suppress(vips().Error):
-                made = _page_images(master.load(fail_on))
+                made = page_images(master.load(fail_on))
                 flawed = fail_on == "error" and not master.pixels_are_sound()
                 return made._replace(flawed=flawed, blank=_is_blank(made) and master.has_marks())
-        return _page_images(master.load_unusual())
+        return page_images(master.load_unusual())
 
 
-def _page_images(image: Any) -> PageImages:
+def page_images(image: Any) -> PageImages:
     image = _for_screens(image)
     page = jpeg(image)
     thumbnail = vips().Image.thumbnail_buffer(page, THUMBNAIL_SIDE, size="down").jpegsave_buffer(keep="none")

@@ -3,21 +3,23 @@
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path, PurePath
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
+from archive.access import page_text
 from archive.access.consent import Consent
 from archive.access.file_openings import note_new_files
 from archive.catalogue.bulk_sql import batched
 from archive.catalogue.change_log import LogLine, write_log
 from archive.catalogue.spans import Book
-from archive.media import conversion, ffmpeg, formats, images, store
+from archive.media import conversion, ffmpeg, formats, images, store, volumes
 from archive.media.formats import MediaError
-from archive.media.matching import Matcher, PageTarget, TapeTarget, Unmatched, records_under, target_of
+from archive.media.matching import BookTarget, Matcher, PageTarget, TapeTarget, Unmatched, records_under, target_of
 from archive.media.report import ADDED, ERROR, HELD, REFUSED, REPLACED, UNCHANGED, UNMATCHED, WARNING, Problem, Report
 from archive.models import Scan, StoredFile, Tape, Video, WaitingFile
 from archive.models.files import Derivation
@@ -42,11 +44,18 @@ class Candidate:
     held: Any = None
     master: StoredFile | None = None
     problem: Problem | None = None
+    # For a page of a whole book: which it is, and the file, which is stored once for them all.
+    frame: int | None = None
+    volume: StoredFile | None = None
 
     @property
     def slot(self) -> tuple[Any, ...]:
         """A page has one master. A tape has one in each format."""
         return self.target if isinstance(self.target, PageTarget) else (self.target.tape_id, self.media_type)
+
+    @property
+    def label(self) -> str:
+        return self.file.name if self.frame is None else f"{self.file.name} #{self.frame + 1}"
 
     @property
     def outcome(self) -> str:
@@ -89,18 +98,25 @@ def legible(path: PurePath) -> str:
 
 
 class Intake:
-    def __init__(self, *, user: Any = None, fonds_ids: frozenset[int] | None = None, replace: bool = False) -> None:
+    def __init__(
+        self,
+        *,
+        user: Any = None,
+        fonds_ids: frozenset[int] | None = None,
+        replace: bool = False,
+        new_books: bool = False,
+    ) -> None:
         self.user, self.replace = user, replace
         self._has_right_to_replace = user is None or user.has_perm("archive.change_scan")
-        self.matcher = Matcher(fonds_ids)
+        self.matcher = Matcher(fonds_ids, new_books=new_books)
         self.report = Report()
         self._books: set[Book] = set()
         self._taken: set[tuple[Any, ...]] = set()
 
     def take(self, files: Iterable[Incoming]) -> Report:
         """Stores the masters and queues their conversion. A bad file is reported, and the rest go on."""
-        for batch in batched(files, conversion.SCANS_PER_JOB):
-            pending = [candidate for file in batch if (candidate := self._match(file))]
+        candidates = (candidate for file in files for candidate in self._match(file))
+        for pending in batched(candidates, conversion.SCANS_PER_JOB):
             while pending:
                 # Files for the same page take turns, so that each is judged against what came before.
                 turn = {candidate.slot: candidate for candidate in reversed(pending)}
@@ -113,17 +129,39 @@ class Intake:
     def refuse(self, name: str, error: Exception) -> None:
         self.report.count(REFUSED, Problem(ERROR, name, conversion.problem_text(error)))
 
-    def _match(self, file: Incoming) -> Candidate | None:
+    def _match(self, file: Incoming) -> list[Candidate]:
         try:
             target = self.matcher.match(file.named)
         except Unmatched as error:
             self.report.count(UNMATCHED, Problem(WARNING, file.name, str(error)))
-            return None
-        if isinstance(target, PageTarget):
-            self._books.add(target.book)
-        else:
+            return []
+        if isinstance(target, TapeTarget):
             self.report.tape_ids.append(target.tape_id)
-        return Candidate(file, formats.claimed_type(file.named.name), target)
+        else:
+            self._books.add(target.book)
+        media_type = formats.claimed_type(file.named.name)
+        if not isinstance(target, BookTarget):
+            return [Candidate(file, media_type, target)]
+        try:
+            return self._pages_of(file, media_type, target.book)
+        except (MediaError, OSError) as error:
+            self.refuse(file.name, error)
+            return []
+
+    def _pages_of(self, file: Incoming, media_type: str, book: Book) -> list[Candidate]:
+        """Stores a whole book. If any of its pages may not be replaced, none is, so two copies are never mixed."""
+        with _checked(file, media_type, formats.MAX_BOOK_BYTES) as (content, volume):
+            pages = [
+                Candidate(file, media_type, PageTarget(book, frame + 1), frame=frame, volume=volume)
+                for frame in range(volumes.page_count(file.path, media_type))
+            ]
+            held = _held_rows(pages)
+            for page in pages:
+                page.held = held.get(page.slot)
+                if page.held and page.held.master.sha256 != volume.sha256:
+                    self._may_replace(page)
+            store.put_master(volume, content)
+        return pages
 
     def _take(self, candidates: list[Candidate]) -> list[Candidate]:
         """Returns those whose page or tape someone else changed meanwhile, to be judged again."""
@@ -142,7 +180,7 @@ class Intake:
     def _record(self, candidates: list[Candidate]) -> None:
         masters = store.record_masters([candidate.master for candidate in candidates if candidate.master])
         candidates = self._under_the_opening_rule(candidates, masters)
-        rows = [(self._row(candidate, masters), candidate.file.name, candidate.outcome) for candidate in candidates]
+        rows = [(self._row(candidate, masters), candidate.label, candidate.outcome) for candidate in candidates]
         Scan.objects.bulk_create([row for row, _name, _outcome in rows if isinstance(row, Scan) and not row.pk])
         scans = [(row.pk, name, outcome) for row, name, outcome in rows if isinstance(row, Scan)]
         queued = conversion.queue_scans([pk for pk, *_file in scans], self.user)
@@ -196,46 +234,53 @@ class Intake:
         same_slot = where if isinstance(target, PageTarget) else where | {"master__media_type": master.media_type}
         # A new row, so that a reviewer's tick for the earlier file does not admit this one.
         WaitingFile.objects.filter(**same_slot).delete()
-        WaitingFile.objects.create(master=master, user=self.user, **where)
+        WaitingFile.objects.create(master=master, user=self.user, frame=candidate.frame, **where)
         self.report.count(HELD)
 
     def _store(self, candidate: Candidate) -> None:
         """Sets `master` if the file is new and is now in the storage, or `problem` if it is not taken."""
-        path, media_type = candidate.file.path, candidate.media_type
-        is_scan = media_type in formats.SCAN_TYPES
+        limit = formats.MAX_SCAN_BYTES if isinstance(candidate.target, PageTarget) else formats.MAX_VIDEO_BYTES
         try:
-            if not path.is_file():
-                raise MediaError(_("This is not an ordinary file."))
-            with path.open("rb") as file:
-                formats.check_size(path.stat().st_size, formats.MAX_SCAN_BYTES if is_scan else formats.MAX_VIDEO_BYTES)
-                formats.check_label(file.read(formats.HEAD_BYTES), media_type)
-                master = store.describe(file, candidate.file.named.name)
+            if candidate.volume:
+                candidate.master = candidate.volume if self._is_new(candidate, candidate.volume) else None
+                return
+            with _checked(candidate.file, candidate.media_type, limit) as (file, master):
                 if candidate.held and candidate.held.master.sha256 == master.sha256:
                     store.put_master(candidate.held.master, file)  # Only if the storage has lost it.
-                    if candidate.held.state == Derivation.FAILED:
-                        raise MediaError(candidate.held.problem)
-                    return
-                if candidate.held and not self._may_replace(candidate):
-                    return
-                (images.check_header if is_scan else ffmpeg.probe)(path, media_type)
-                if is_scan and candidate.held:  # A damaged file must not push out a sound one.
-                    images.derive_page(path, media_type)
-                store.put_master(master, file)
-                candidate.master = master
+                if self._is_new(candidate, master):
+                    store.put_master(master, file)
+                    candidate.master = master
         except (MediaError, OSError) as error:
-            candidate.problem = Problem(ERROR, candidate.file.name, conversion.problem_text(error))
+            candidate.problem = Problem(ERROR, candidate.label, conversion.problem_text(error))
+
+    def _is_new(self, candidate: Candidate, master: StoredFile) -> bool:
+        """False if it is there already or is not needed. Raises MediaError if it is refused."""
+        path, media_type, held = candidate.file.path, candidate.media_type, candidate.held
+        is_scan = isinstance(candidate.target, PageTarget)
+        if held and held.master.sha256 == master.sha256:
+            if held.state == Derivation.FAILED:
+                raise MediaError(held.problem)
+            return False
+        if held and not self._may_replace(candidate):
+            return False
+        if not candidate.volume:
+            (images.check_header if is_scan else ffmpeg.probe)(path, media_type)
+        if is_scan and held:  # A damaged file must not push out a sound one.
+            volumes.derive_page(path, media_type, candidate.frame)
+        return True
 
     def _may_replace(self, candidate: Candidate) -> bool:
         held_type = candidate.held.master.media_type
         if candidate.held.state == Derivation.FAILED:
             return True
-        if (held_type, candidate.media_type) == (formats.TIFF, formats.JPEG):
+        of_a_book = candidate.frame is not None or getattr(candidate.held, "frame", None) is not None
+        if (held_type, candidate.media_type) == (formats.TIFF, formats.JPEG) and not of_a_book:
             message = _("The page has a TIFF master, from which its JPG is made, so this file is not needed.")
             candidate.problem = Problem(WARNING, candidate.file.name, message)
             return False
         if not self._has_right_to_replace:
             raise MediaError(_no_right_to_replace())
-        if held_type != candidate.media_type or (self.replace and candidate.slot not in self._taken):
+        if (held_type != candidate.media_type and not of_a_book) or (self.replace and candidate.slot not in self._taken):
             return True
         message = _("A different file, %(name)s, is already stored for this page or tape. It was not replaced.")
         raise MediaError(message % {"name": candidate.held.master.original_name})
@@ -254,11 +299,24 @@ class Intake:
             return row if row.state == Derivation.WAITING else None
         master = masters[candidate.master.sha256]
         if row is not None:
-            type(row).objects.filter(pk=row.pk).update(master=master, state=Derivation.WAITING, problem="")
+            frame = {"frame": candidate.frame} if isinstance(row, Scan) else {}
+            type(row).objects.filter(pk=row.pk).update(master=master, state=Derivation.WAITING, problem="", **frame)
+            page_text.reindex([row.pk] if isinstance(row, Scan) else [])
             return row
         if isinstance(target, TapeTarget):
             return Video.objects.create(tape_id=target.tape_id, master=master)
-        return Scan(**target.book._asdict(), page=target.page, master=master)
+        return Scan(**target.book._asdict(), page=target.page, master=master, frame=candidate.frame)
+
+
+@contextmanager
+def _checked(file: Incoming, media_type: str, limit: int) -> Iterator[tuple[BinaryIO, StoredFile]]:
+    """The open file and the row that it would get, if it is what its name says."""
+    if not file.path.is_file():
+        raise MediaError(_("This is not an ordinary file."))
+    with file.path.open("rb") as content:
+        formats.check_size(file.path.stat().st_size, limit)
+        formats.check_label(content.read(formats.HEAD_BYTES), media_type)
+        yield content, store.describe(content, PurePath(file.name).name)
 
 
 def _no_right_to_replace() -> str:
@@ -267,9 +325,8 @@ def _no_right_to_replace() -> str:
 
 def _as_candidate(file: WaitingFile) -> Candidate:
     name = file.master.original_name
-    return Candidate(
-        Incoming(name, PurePath(name), Path()), file.master.media_type, target_of(file), master=file.master
-    )
+    incoming = Incoming(name, PurePath(name), Path())
+    return Candidate(incoming, file.master.media_type, target_of(file), master=file.master, frame=file.frame)
 
 
 def _master_id(row: Scan | Video | None) -> int | None:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import NamedTuple
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from archive.access.file_openings import records_by_id, records_on
@@ -15,7 +16,7 @@ from archive.catalogue.identifiers import TAPE_FONDS, find_card
 from archive.catalogue.spans import CASE_KINDS, OLDER, Book, read_book
 from archive.catalogue.tree import tree
 from archive.media import formats
-from archive.models import Card, Case, Kind, PageSpan, Record, WaitingFile
+from archive.models import Card, Case, Kind, PageSpan, Record, Scan, WaitingFile
 
 KIND_FOLDERS = {"公報": Kind.GAZETTE.value, "議事錄": Kind.PROCEEDINGS.value}
 _FORMAT_FOLDERS = {"tif", "tiff", "jpg", "jpeg"}
@@ -28,6 +29,12 @@ class Unmatched(Exception):
 class PageTarget(NamedTuple):
     book: Book
     page: int
+
+
+class BookTarget(NamedTuple):
+    """A file that holds the book's pages from 1."""
+
+    book: Book
 
 
 class TapeTarget(NamedTuple):
@@ -72,23 +79,44 @@ def tape_spellings(stem: str) -> list[str]:
     return list(dict.fromkeys([stem, *(prefix + name for prefix in prefixes for name in (rest, long, short))]))
 
 
+def scanned_books(name: str) -> list[Book]:
+    """The books with scans that a command's BOOK names. `公報/` or `議事錄/` in front chooses one of a pair."""
+    name = unicodedata.normalize("NFKC", name.encode(errors="replace").decode()).replace("\0", "").strip()
+    folder, _slash, rest = name.partition("/")
+    kinds, number = ([KIND_FOLDERS[folder]], rest) if folder in KIND_FOLDERS else (list(CASE_KINDS), name)
+    named = Q(book=read_book(number) or "", kind__in=kinds) | Q(book=name.upper(), kind=OLDER)
+    if (card := find_card(name)) and card.kind == Kind.FILE:
+        named = Q(book=str(card.pk), kind=Kind.FILE)
+    if books := Scan.objects.filter(named).values_list(*Book._fields).distinct():
+        return sorted(map(Book._make, books))
+    raise Unmatched(_("No book with scans is called %(name)s.") % {"name": name})
+
+
 class Matcher:
     """Records outside `fonds_ids` are treated as if they did not exist. None means every fonds."""
 
-    def __init__(self, fonds_ids: frozenset[int] | None = None) -> None:
+    def __init__(self, fonds_ids: frozenset[int] | None = None, *, new_books: bool = False) -> None:
+        self.new_books = new_books
         self.codes = {node.id: node.code for node in tree().roots if fonds_ids is None or node.id in fonds_ids}
         self._books = functools.lru_cache(maxsize=1024)(self._find_books)
 
-    def match(self, path: PurePath) -> PageTarget | TapeTarget:
+    def match(self, path: PurePath) -> PageTarget | BookTarget | TapeTarget:
         *folders, stem = (unicodedata.normalize("NFKC", part).strip() for part in (*path.parent.parts, path.stem))
         media_type = formats.claimed_type(path.name)
         if media_type in formats.VIDEO_TYPES:
             return self._tape(stem)
+        if media_type == formats.PDF or (media_type == formats.TIFF and self._names_a_book(folders, stem)):
+            return BookTarget(self._book(stem, folders))
         if media_type not in formats.SCAN_TYPES:
-            raise Unmatched(_("Only .tif, .jpg, .mpg, .wmv and .mp4 files are taken."))
+            raise Unmatched(_("Only .tif, .jpg, .pdf, .mpg, .wmv and .mp4 files are taken."))
         if not (named := read_page_name(folders, stem)):
             raise Unmatched(_("The name does not give a book and a page."))
         return PageTarget(self._book(named[0], folders), named[1])
+
+    def _names_a_book(self, folders: Sequence[str], stem: str) -> bool:
+        """A 館藏號 may itself end like a page number, and then the page comes first."""
+        page = read_page_name(folders, stem)
+        return not (page and (read_book(page[0]) or self._books(page[0]))) and bool(read_book(stem) or self._books(stem))
 
     def _card(self, identifier: str, kind: str) -> Card | None:
         card = find_card(identifier)
@@ -102,9 +130,14 @@ class Matcher:
 
     def _book(self, name: str, folders: Sequence[str]) -> Book:
         books = self._books(name)
+        folder = next((folder for folder in reversed(folders) if folder in KIND_FOLDERS), None)
+        if (new := self._numbered(name, KIND_FOLDERS[folder or "議事錄"])) and (folder or not books) and self.new_books:
+            return new
         if not books:
-            raise Unmatched(_("No book, scan number or file item is called %(name)s.") % {"name": name})
-        if folder := next((folder for folder in reversed(folders) if folder in KIND_FOLDERS), None):
+            message = _("No book, scan number or file item is called %(name)s.") % {"name": name}
+            advice = _("If it has no case yet, admit new books: tick the box, or add --new-books.")
+            raise Unmatched(f"{message} {advice}" if new else message)
+        if folder:
             books = [book for book in books if book.kind not in CASE_KINDS or book.kind == KIND_FOLDERS[folder]]
             if not books:
                 raise Unmatched(
@@ -122,14 +155,15 @@ class Matcher:
             )
         return books[0]
 
+    def _numbered(self, name: str, kind: str) -> Book | None:
+        book = read_book(name)
+        return Book(fonds, book, kind) if book and (fonds := book.partition("-")[0]) in self.codes.values() else None
+
     def _find_books(self, name: str) -> list[Book]:
         if card := self._card(name, Kind.FILE):
             return [Book(self.codes[card.fonds_id], str(card.pk), Kind.FILE.value)]
-        book = read_book(name)
-        if book and (fonds := book.partition("-")[0]) in self.codes.values():
-            candidates = [Book(fonds, book, kind) for kind in CASE_KINDS]
-            if books := [candidate for candidate in candidates if _has_cases(candidate)]:
-                return books
+        if books := [book for kind in CASE_KINDS if (book := self._numbered(name, kind)) and _has_cases(book)]:
+            return books
         older = PageSpan.objects.filter(book=name.upper(), kind=OLDER, fonds__in=self.codes.values())
         return [Book(fonds, name.upper(), OLDER) for fonds in older.values_list("fonds", flat=True).distinct()]
 

@@ -45,7 +45,7 @@ class ScanPdf:
         )
         drawing = f"q {width} 0 0 {height} 0 0 cm /Scan Do Q".encode()
         self._object(f"/Length {len(drawing)}", drawing)
-        name = store.derived_path(scan.master, store.PAGE)
+        name = store.page_path(scan)
         size = default_storage.size(name)
         self._object(
             f"/Type/XObject/Subtype/Image/Width {scan.width}/Height {scan.height}/BitsPerComponent 8"

@@ -6,8 +6,9 @@ A file is written before the row that names it, so a kill leaves at worst a file
 import hashlib
 import shutil
 import tempfile
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import IO, Any, BinaryIO
 
@@ -16,7 +17,7 @@ from django.core.files.storage import default_storage
 from django.utils.translation import gettext as _
 
 from archive.media import formats
-from archive.models import StoredFile
+from archive.models import Scan, StoredFile
 
 CHUNK = 1 << 20
 PAGE, THUMBNAIL, PLAYABLE, POSTER = "page.jpg", "thumbnail.jpg", "video.mp4", "poster.jpg"
@@ -81,6 +82,29 @@ def put(name: str, file: IO[bytes]) -> None:
 
 def derived_path(master: StoredFile, derivative: str) -> str:
     return f"derived/{master.sha256[:3]}/{master.sha256}-{derivative}"
+
+
+def page_path(scan: Scan, derivative: str = PAGE) -> str:
+    """The pages of one PDF or TIFF share a master, so their names also say which they are."""
+    return derived_path(scan.master, derivative if scan.frame is None else f"{scan.frame}-{derivative}")
+
+
+class LocalCopies(ExitStack):
+    """Fetches the master of a whole book once for all its pages. Threads may share it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._lock = threading.Lock()
+        self._paths: dict[str, Path] = {}
+
+    def master_of(self, scan: Scan) -> AbstractContextManager[Path]:
+        name = scan.master.path
+        if scan.frame is None:
+            return local_copy(name)
+        with self._lock:
+            if name not in self._paths:
+                self._paths[name] = self.enter_context(local_copy(name))
+        return nullcontext(self._paths[name])
 
 
 def local_path(name: str) -> Path | None:

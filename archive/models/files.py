@@ -124,6 +124,7 @@ class WaitingFile(models.Model):
     book = models.CharField(max_length=100, default="")
     kind = models.CharField(max_length=12, default="")
     page = models.PositiveIntegerField(default=0)
+    frame = models.PositiveIntegerField(null=True)
 
     class Meta:
         default_permissions = ()

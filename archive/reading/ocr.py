@@ -28,8 +28,8 @@ class PageReading(NamedTuple):
     confidence: float | None
 
 
-def read_image(image: Image.Image) -> PageReading:
-    """A blank page or a photograph has no lines."""
+def read_image(image: Image.Image, size: tuple[int, int] | None = None) -> PageReading:
+    """A blank page or a photograph has no lines. Boxes are on the image as it would be at `size`."""
     grey = image.convert("L")
     grey.thumbnail((_MAX_SIDE, _MAX_SIDE))
     pixels = np.asarray(grey)
@@ -44,7 +44,7 @@ def read_image(image: Image.Image) -> PageReading:
     lines = [line for line, _confidence in read]
     if layout.is_vertical(lines):
         lines = list(map(direction.from_the_right, lines))
-    ordered = [sheet.on_the_page(line, image.size) for line in layout.in_reading_order(lines, sheet.rules)]
+    ordered = [sheet.on_the_page(line, size or image.size) for line in layout.in_reading_order(lines, sheet.rules)]
     count = sum(len(line.text) for line in lines)
     return PageReading(ordered, sum(len(line.text) * sure for line, sure in read) / count if count else None)
 

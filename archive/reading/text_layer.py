@@ -16,6 +16,8 @@ _MAX_CHARACTERS = 50_000
 
 def layer_lines(page: pypdfium2.PdfPage, size: tuple[int, int]) -> list[Line] | None:
     """In the PDF's own order, with boxes on an image of `size`. None if the page has to be read from its image."""
+    if not raw.FPDFPage_CountObjects(page):
+        return []
     characters = list(_characters(page, size))
     text = "".join(character for character, _box in characters if not character.isspace())
     if not is_sound(text) or _leaves_words_out(page, text):

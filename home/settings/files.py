@@ -16,3 +16,6 @@ YISHI_ACCEL_PREFIX = env.str("YISHI_ACCEL_PREFIX", default="")
 
 # Each file of an upload stays open until the request ends, and a process may often open only 1,024.
 DATA_UPLOAD_MAX_NUMBER_FILES = 500
+
+# Off, new scans wait for `yishi read_pages`. A PDF's own text is taken either way.
+OCR_NEW_PAGES = env.bool("YISHI_OCR_NEW_PAGES", default=True)

@@ -13,11 +13,12 @@ from archive.media.report import Findings, findings, summary
 
 
 class Command(BaseCommand):
-    help = "Takes in scans and videos from a folder and its subfolders, matching them to records by name."
+    help = "Takes in scans, whole books and videos from a folder and its subfolders, matching them to records by name."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("folder", type=Path, metavar="FOLDER")
         parser.add_argument("--replace", action="store_true", help="let a different file replace a stored master")
+        parser.add_argument("--new-books", action="store_true", help="admit books that have no case yet")
         parser.add_argument("--no-wait", action="store_true", help="leave the conversions to the job worker")
         parser.add_argument("--json", action="store_true", help="print the report as JSON")
 
@@ -25,7 +26,7 @@ class Command(BaseCommand):
         folder = Path(folder)
         if not folder.is_dir():
             raise CommandError(_("There is no folder “%(path)s”.") % {"path": legible(folder)})
-        intake = Intake(replace=flags["replace"])
+        intake = Intake(replace=flags["replace"], new_books=flags["new_books"])
         files = files_in(folder, lambda error: intake.refuse(legible(Path(error.filename)), error))
         bar = {"disable": None if flags["verbosity"] else True, "file": self.stderr._out, "leave": False}
         with watching() as opened:

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from archive.media import store
+from archive.media import formats, store
 from archive.media.intake import Incoming, is_wanted, legible, preference
 from archive.media.matching import KIND_FOLDERS
 from archive.models import Kind
@@ -31,14 +31,15 @@ class UploadForm(forms.Form):
         label=_("Book number or item identifier"),
         required=False,
         max_length=100,
-        help_text=_("Only for files that are named by their page alone, such as 0009.tif."),
+        help_text=_("For files that are named by their page alone, such as 0009.tif, or a PDF of any name."),
     )
     kind = forms.ChoiceField(
         label=_("Gazette or proceedings"),
         required=False,
         choices=[("", "—"), *((folder, Kind(kind).label) for folder, kind in KIND_FOLDERS.items())],
-        help_text=_("Only where a gazette and proceedings share a book number."),
+        help_text=_("For a new gazette, or where a gazette and proceedings share a book number."),
     )
+    new_books = forms.BooleanField(label=_("Admit books that have no case yet"), required=False)
     replace = forms.BooleanField(label=_("Replace masters that are already stored"), required=False)
 
     def __init__(self, *args: Any, may_replace: bool, **kwargs: Any) -> None:
@@ -62,4 +63,6 @@ class UploadForm(forms.Form):
             if all(map(is_wanted, name.parts)):
                 spooled = hasattr(file, "temporary_file_path")
                 path = Path(file.temporary_file_path()) if spooled else cleanup.enter_context(store.on_disk(file))
-                yield Incoming(str(name), PurePath(data["kind"], data["book"].replace("/", "／"), name), path)
+                book = data["book"].replace("/", "／")
+                is_the_book = book and len(named) == 1 and formats.claimed_type(name.name) == formats.PDF
+                yield Incoming(str(name), PurePath(data["kind"], book, f"{book}.pdf" if is_the_book else name), path)

@@ -28,8 +28,8 @@ def upload(request: HttpRequest) -> HttpResponse:
         may_replace=user.has_perm("archive.change_scan"),
     )
     if form.is_valid():
-        replace = form.cleaned_data.get("replace", False)
-        intake = Intake(user=user, fonds_ids=Viewer.of(user).staff_fonds, replace=replace)
+        flags = {name: form.cleaned_data.get(name, False) for name in ("replace", "new_books")}
+        intake = Intake(user=user, fonds_ids=Viewer.of(user).staff_fonds, **flags)
         with ExitStack() as cleanup:
             taken = intake.take(form.incoming(cleanup))
         return redirect("media_upload_report", Upload.objects.create(user_id=user.pk, report=asdict(taken)).pk)

@@ -14,7 +14,7 @@ from archive.access.permissions import Reach
 from archive.catalogue.change_log import LogLine, write_log
 from archive.catalogue.tree import tree
 from archive.catalogue.users import Actor
-from archive.media import formats, images, store
+from archive.media import formats, store, volumes
 from archive.media.intake import Intake
 from archive.media.matching import records_under, target_of
 from archive.models import WaitingFile
@@ -68,14 +68,15 @@ def _turn_down(request: HttpRequest, files: list[WaitingFile]) -> None:
 
 def waiting_file(request: HttpRequest, pk: int) -> HttpResponseBase:
     """A scan as a browser can show it, or a video's master."""
-    master = get_object_or_404(waiting_for(request.user), pk=pk).master
-    if master.media_type not in formats.SCAN_TYPES:
+    file = get_object_or_404(waiting_for(request.user), pk=pk)
+    master = file.master
+    if file.tape_id:
         name, plays = PurePath(master.original_name).name, master.media_type == "video/mp4"
         content = default_storage.open(master.path)
         return FileResponse(content, content_type=master.media_type, filename=name, as_attachment=not plays)
     try:
         with store.local_copy(master.path) as path:
-            made = images.derive_page(path, master.media_type)
+            made = volumes.derive_page(path, master.media_type, file.frame)
     except (formats.MediaError, OSError):
         raise Http404 from None
     return HttpResponse(made.thumbnail if "small" in request.GET else made.page, content_type=formats.JPEG)

@@ -19,14 +19,14 @@ from archive.models import Card, Kind, Scan
 def master(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     scan, _allowed, protection = authorised_scan(visit, pk, Allowance.DOWNLOAD, master=True)
     stored = scan.master
-    name = _page_name(scan, formats.SUFFIXES[stored.media_type])
+    name = _page_name(scan, formats.SUFFIXES[stored.media_type]) if scan.frame is None else stored.original_name
     return send_stored(request, stored.path, stored.media_type, is_open=protection.is_open, download_as=name)
 
 
 @file_route
 def page(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     scan, _allowed, protection = authorised_scan(visit, pk, Allowance.DOWNLOAD)
-    path, name = store.derived_path(scan.master, store.PAGE), _page_name(scan, ".jpg")
+    path, name = store.page_path(scan), _page_name(scan, ".jpg")
     return send_stored(request, path, formats.JPEG, is_open=protection.is_open, download_as=name)
 
 
@@ -40,7 +40,7 @@ def screen(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
 @file_route
 def thumbnail(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     scan, allowed, protection = authorised_scan(visit, pk, Allowance.VIEW)
-    name = store.derived_path(scan.master, store.THUMBNAIL)
+    name = store.page_path(scan, store.THUMBNAIL)
     if allowed == Allowance.DOWNLOAD:
         return send_stored(request, name, formats.JPEG, is_open=protection.is_open)
     reader = gate.reader_mark(visit.viewer, protection)
@@ -69,7 +69,7 @@ def pdf(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
 def send_part(
     request: HttpRequest, scan: Scan, allowed: Allowance, protection: Protection, wanted: ImageRequest
 ) -> HttpResponseBase:
-    name, full = store.derived_path(scan.master, store.PAGE), (scan.width, scan.height)
+    name, full = store.page_path(scan), (scan.width, scan.height)
     if allowed == Allowance.DOWNLOAD and wanted == ImageRequest((0, 0, *full), full):
         return send_stored(request, name, formats.JPEG, is_open=protection.is_open)
 
