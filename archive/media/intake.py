@@ -55,7 +55,8 @@ class Candidate:
 
     @property
     def label(self) -> str:
-        return self.file.name if self.frame is None else f"{self.file.name} #{self.frame + 1}"
+        is_part = self.frame is not None and isinstance(self.target, PageTarget)
+        return f"{self.file.name} #{self.target[-1]}" if is_part else self.file.name
 
     @property
     def outcome(self) -> str:
@@ -152,8 +153,8 @@ class Intake:
         """Stores a whole book. If any of its pages may not be replaced, none is, so two copies are never mixed."""
         with _checked(file, media_type, formats.MAX_BOOK_BYTES) as (content, volume):
             pages = [
-                Candidate(file, media_type, PageTarget(book, frame + 1), frame=frame, volume=volume)
-                for frame in range(volumes.page_count(file.path, media_type))
+                Candidate(file, media_type, PageTarget(book, number), frame=frame, volume=volume)
+                for number, frame in enumerate(volumes.frames(file.path, media_type), 1)
             ]
             held = _held_rows(pages)
             for page in pages:
@@ -280,7 +281,9 @@ class Intake:
             return False
         if not self._has_right_to_replace:
             raise MediaError(_no_right_to_replace())
-        if (held_type != candidate.media_type and not of_a_book) or (self.replace and candidate.slot not in self._taken):
+        if (held_type != candidate.media_type and not of_a_book) or (
+            self.replace and candidate.slot not in self._taken
+        ):
             return True
         message = _("A different file, %(name)s, is already stored for this page or tape. It was not replaced.")
         raise MediaError(message % {"name": candidate.held.master.original_name})

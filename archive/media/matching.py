@@ -116,7 +116,9 @@ class Matcher:
     def _names_a_book(self, folders: Sequence[str], stem: str) -> bool:
         """A 館藏號 may itself end like a page number, and then the page comes first."""
         page = read_page_name(folders, stem)
-        return not (page and (read_book(page[0]) or self._books(page[0]))) and bool(read_book(stem) or self._books(stem))
+        return not (page and (read_book(page[0]) or self._books(page[0]))) and bool(
+            read_book(stem) or self._books(stem)
+        )
 
     def _card(self, identifier: str, kind: str) -> Card | None:
         card = find_card(identifier)

@@ -1,10 +1,13 @@
 """A PDF of scanned pages, streamed. The JPGs go in as they are, so it takes no memory and loses nothing."""
 
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterator, Mapping
 
 from django.core.files.storage import default_storage
 
+from archive.access.page_text import Line
 from archive.media import store
+from archive.media.pdf_text import InvisibleFont
 from archive.media.responses import stored_chunks
 from archive.models import Scan
 
@@ -15,8 +18,12 @@ _FIRST_PAGE_OBJECT, _OBJECTS_PER_PAGE = 4, 3
 class ScanPdf:
     """A list of parts, each either bytes or a stored file's name and size, so its length is known beforehand."""
 
-    def __init__(self, scans: list[Scan], title: str, *, right_to_left: bool) -> None:
+    def __init__(
+        self, scans: list[Scan], title: str, *, right_to_left: bool, lines: Mapping[int, list[Line]] | None = None
+    ) -> None:
         self.length = 0
+        self._lines, self._font = lines or {}, InvisibleFont()
+        self._font_object = _FIRST_PAGE_OBJECT + len(scans) * _OBJECTS_PER_PAGE
         self._parts: list[bytes | tuple[str, int]] = []
         self._offsets: list[int] = []
         numbers = [_FIRST_PAGE_OBJECT + index * _OBJECTS_PER_PAGE for index in range(len(scans))]
@@ -30,6 +37,8 @@ class ScanPdf:
         self._object(f"/Title<FEFF{title.encode('utf-16-be', errors='replace').hex()}>/Producer(Yishi)")
         for number, scan in zip(numbers, scans, strict=True):
             self._page(number, scan)
+        for entries, stream in self._font.objects(self._font_object) if self._lines else ():
+            self._object(entries, stream)
         self._finish()
 
     def __iter__(self) -> Iterator[bytes]:
@@ -39,12 +48,14 @@ class ScanPdf:
     def _page(self, number: int, scan: Scan) -> None:
         scale = _LONG_SIDE / max(scan.width, scan.height)
         width, height = f"{scan.width * scale:.2f}", f"{scan.height * scale:.2f}"
+        text = self._font.drawing(self._lines.get(scan.pk, ()), scale, scan.height * scale)
+        fonts = f"/Font<</Text {self._font_object} 0 R>>" if text else ""
         self._object(
             f"/Type/Page/Parent 2 0 R/MediaBox[0 0 {width} {height}]/Contents {number + 1} 0 R"
-            f"/Resources<</XObject<</Scan {number + 2} 0 R>>>>"
+            f"/Resources<<{fonts}/XObject<</Scan {number + 2} 0 R>>>>"
         )
-        drawing = f"q {width} 0 0 {height} 0 0 cm /Scan Do Q".encode()
-        self._object(f"/Length {len(drawing)}", drawing)
+        drawing = zlib.compress(f"q {width} 0 0 {height} 0 0 cm /Scan Do Q{text}".encode())
+        self._object(f"/Filter/FlateDecode/Length {len(drawing)}", drawing)
         name = store.page_path(scan)
         size = default_storage.size(name)
         self._object(

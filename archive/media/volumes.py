@@ -1,11 +1,10 @@
 """A whole book in one file: a PDF or a multi-page TIFF. Its pages are called frames, and count from 0."""
 
-import struct
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING
 
 from django.utils.translation import gettext as _
 
@@ -22,16 +21,15 @@ _MOST_SIDE = 6000
 _PDFIUM = threading.Lock()
 
 
-def page_count(path: Path, media_type: str) -> int:
-    """Raises MediaError, with the cause, for a file that cannot be a book's master."""
-    with path.open("rb") as file:
-        count = _tiff_length(file) if media_type == formats.TIFF else _pdf_length(path, file)
-    if count > formats.MAX_BOOK_PAGES:
+def frames(path: Path, media_type: str) -> Sequence[int]:
+    """Those that are pages. Raises MediaError, with the cause, for a file that cannot be a book's master."""
+    found = images.tiff_pages(path) if media_type == formats.TIFF else range(_pdf_length(path))
+    if len(found) > formats.MAX_BOOK_PAGES:
         message = _("The file has more than the limit of %(limit)s pages.")
         raise MediaError(message % {"limit": f"{formats.MAX_BOOK_PAGES:,}"})
-    if not count:
+    if not found:
         raise MediaError(_damaged())
-    return count
+    return found
 
 
 def derive_page(path: Path, media_type: str, frame: int | None) -> images.PageImages:
@@ -39,8 +37,8 @@ def derive_page(path: Path, media_type: str, frame: int | None) -> images.PageIm
     if frame is None:
         return images.derive_page(path, media_type)
     if media_type == formats.TIFF:
-        images.check_header(path, media_type, page=frame)
-        return images.derive_page(path, media_type, page=frame)
+        images.check_page(path, media_type, frame)
+        return images.derive_page(path, media_type, frame)
     with pdf_page(path, frame) as page:
         bitmap = page.render(_scale(page), rev_byteorder=True)
         drawn = bitmap.to_pil().convert("RGB")
@@ -73,36 +71,14 @@ def _damaged() -> str:
     return _("The file is damaged or cut short, and its pages cannot be read.")
 
 
-def _pdf_length(path: Path, file: BinaryIO) -> int:
+def _pdf_length(path: Path) -> int:
     # PDFium would mend a file that lacks its end, and give the lost pages as blank ones.
-    file.seek(max(0, file.seek(0, 2) - 65_536))
-    if b"%%EOF" not in file.read().rstrip(b"\0\r\n ")[-1024:]:
-        raise MediaError(_damaged())
+    with path.open("rb") as file:
+        file.seek(max(0, file.seek(0, 2) - 65_536))
+        if b"%%EOF" not in file.read().rstrip(b"\0\r\n ")[-1024:]:
+            raise MediaError(_damaged())
     with _pdf(path) as document:
         return len(document)
-
-
-def _tiff_length(file: BinaryIO) -> int:
-    """Follows the chain of pages itself, since libvips takes a broken chain for a shorter book."""
-    head = file.read(4)
-    order, is_big = "<" if head[:2] == b"II" else ">", b"+" in head
-    count, offset, entry = (f"{order}Q", f"{order}Q", 20) if is_big else (f"{order}H", f"{order}I", 12)
-
-    def read(form: str) -> int:
-        return struct.unpack(form, file.read(struct.calcsize(form)))[0]
-
-    seen: set[int] = set()
-    try:
-        file.seek(8 if is_big else 4)
-        while len(seen) <= formats.MAX_BOOK_PAGES and (place := read(offset)):
-            if place in seen:
-                raise MediaError(_damaged())
-            seen.add(place)
-            file.seek(place)
-            file.seek(read(count) * entry, 1)
-    except (struct.error, OverflowError, ValueError):
-        raise MediaError(_damaged()) from None
-    return len(seen)
 
 
 def _scale(page: "PdfPage") -> float:

@@ -4,15 +4,14 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('archive', '0012_books_readers_and_operations'),
+        ("archive", "0012_books_readers_and_operations"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='waitingfile',
-            name='frame',
+            model_name="waitingfile",
+            name="frame",
             field=models.PositiveIntegerField(null=True),
         ),
     ]

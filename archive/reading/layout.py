@@ -38,8 +38,10 @@ def in_reading_order(lines: Sequence[Line], rules: Sequence[Box] = ()) -> list[L
     if not lines:
         return []
     vertical = is_vertical(lines)
-    parts = [_turned(line.box, vertical, line) for line in lines]
     size = median(min(line.box[2:]) for line in lines)
+    # A speck that was read as a mark must not close the gap between tiers.
+    parts = [_turned(around(_letters(line) or line.boxes), vertical, line) for line in lines]
+    parts = [piece for part in parts for piece in _cut_between_tiers(part, parts, size, vertical)]
     page = _Page([_turned(rule, vertical, _NO_LINE) for rule in rules], size, vertical)
     # Neighbouring lines may touch, so only the core of each counts.
     parts = [part._replace(top=part.top + page.spare(part), bottom=part.bottom - page.spare(part)) for part in parts]
@@ -55,6 +57,26 @@ def in_reading_order(lines: Sequence[Line], rules: Sequence[Box] = ()) -> list[L
 def _turned(box: Box, vertical: bool, line: Line) -> _Part:
     x, y, width, height = box
     return _Part(y, y + height, -x - width, -x, line) if vertical else _Part(x, x + width, y, y + height, line)
+
+
+def _letters(line: Line) -> list[Box]:
+    return [box for character, box in zip(line.text, line.boxes, strict=True) if character.isalnum()]
+
+
+def _cut_between_tiers(part: _Part, parts: Parts, size: float, vertical: bool) -> Parts:
+    """Where tiers stand close, a line may have been run together with one in the next."""
+    line = part.line
+    cells = [(n, _turned(box, vertical, line)) for n, box in enumerate(line.boxes) if line.text[n].isalnum()]
+    for (_n, before), (cut, after) in pairwise(cells):
+        if after.start - before.end > 0.6 * size:
+            gap = (before.end + after.start) / 2
+            near = [other for other in parts if abs(other.middle - part.middle) < 12 * size]
+            ending, starting = sum(other.end < gap for other in near), sum(other.start > gap for other in near)
+            if min(ending, starting) >= 4 and len(near) - ending - starting <= len(near) / 6:
+                first = Line(head := line.text[:cut].rstrip(), line.boxes[: len(head)], line.vertical)
+                rest = part._replace(start=after.start, line=Line(line.text[cut:], line.boxes[cut:], line.vertical))
+                return [part._replace(end=before.end, line=first), *_cut_between_tiers(rest, parts, size, vertical)]
+    return [part]
 
 
 def _runs(parts: Parts, extent: Callable[[_Part], tuple[float, float]], gap: float) -> list[Parts]:
@@ -129,7 +151,8 @@ class _Page:
         depths = [len(self._rows(band)) for band in bands]
         start_together = all(min(part.top for part in band) < top + 3 * self.size for band in bands)
         is_one_row = depths[0] == 1 and max(depths) > 1
-        if is_one_row or sorted(depths)[-2] >= 3 or (max(depths) >= 6 and start_together):
+        are_full = all(len(band) > 1 or len(band[0].line.text) > 7 for band in bands)
+        if is_one_row or sorted(depths)[-2] >= 3 or (max(depths) >= 6 and start_together and are_full):
             return bands
         return []
 

@@ -21,6 +21,9 @@ _QUICK_SIDE, _FINE_SIDE, _THINNEST = 1120, 1760, 15
 _SURE, _DOUBTFUL = 0.9, 0.6
 _WIDE_MARKS = str.maketrans(",:;?!()", "，：；？！（）")
 _BESIDE_HAN = re.compile(r"(?<=[\u3400-\u9fff])[,:;?!()]|[,:;?!()](?=[\u3400-\u9fff])")
+# The numeral 〇 is read as whatever else is round.
+_NUMERALS = "一二三四五六七八九"
+_NOUGHTS = re.compile(f"(?<=[{_NUMERALS}])(?:[○◯□]+|[0Oo]+(?![0-9A-Za-z.]))|[○◯]+(?=[{_NUMERALS}])")
 
 
 class PageReading(NamedTuple):
@@ -175,4 +178,4 @@ def _line(box: Box, reading: engine.Reading, vertical: bool) -> Line:
         size = max(1, end - start)
         boxes.append((x, y + start, width, size) if vertical else (x + start, y, size, height))
     text = _BESIDE_HAN.sub(lambda mark: mark[0].translate(_WIDE_MARKS), reading.text[kept])
-    return Line(text, tuple(boxes), vertical)
+    return Line(_NOUGHTS.sub(lambda found: "〇" * len(found[0]), text), tuple(boxes), vertical)

@@ -106,7 +106,7 @@ def _image(scan: Scan) -> Image.Image:
         try:
             image = JpegImagePlugin.JpegImageFile(file)
         except SyntaxError:
-            raise MediaError(_("The image is damaged or cut short, and cannot be read.")) from None
+            raise formats.damaged_image() from None
         share = min(1, _LEAST_DECODED / max(image.size))
         image.draft("L", (max(1, round(image.width * share)), max(1, round(image.height * share))))
         return image.convert("L")

@@ -8,7 +8,7 @@ from django.core.management import CommandError, call_command
 from PIL import Image
 
 from archive.access.page_text import Line, store_lines
-from archive.media.pdf import TextPdf
+from archive.media.pdf_text import InvisibleFont
 from tests.support.media_samples import picture
 
 
@@ -16,7 +16,10 @@ def lines_of(*texts, size=20, left=20, top=100, vertical=False):
     """Lines one under another, or columns from `left` leftwards."""
 
     def box(row, place):
-        across, down = (left - row * size * 3 // 2, top + place * size), (left + place * size, top + row * size * 3 // 2)
+        across, down = (
+            (left - row * size * 3 // 2, top + place * size),
+            (left + place * size, top + row * size * 3 // 2),
+        )
         return (*(across if vertical else down), size, size)
 
     return [Line(text, tuple(box(row, n) for n in range(len(text))), vertical) for row, text in enumerate(texts)]
@@ -28,7 +31,27 @@ def put_text(scan, *texts):
 
 def text_pdf(*pages):
     """Each page is a list of lines. They are in the text layer only, and the pages look blank."""
-    return b"".join(TextPdf([lines_of(*page) if isinstance(page[0], str) else page for page in pages], (595, 842)))
+    font = InvisibleFont()
+    drawings = [font.drawing(page if isinstance(page[0], Line) else lines_of(*page), 1, 842).encode() for page in pages]
+    kids = " ".join(f"{7 + 2 * n} 0 R" for n in range(len(pages)))
+    objects = [("/Type/Catalog/Pages 2 0 R", None), (f"/Type/Pages/Count {len(pages)}/Kids[{kids}]", None)]
+    objects += font.objects(3)
+    for drawing in drawings:
+        page = "/Type/Page/Parent 2 0 R/MediaBox[0 0 595 842]/Resources<</Font<</Text 3 0 R>>>>"
+        objects += [(f"{page}/Contents {len(objects) + 2} 0 R", None), (f"/Length {len(drawing)}", drawing)]
+    return pdf_of(objects)
+
+
+def pdf_of(objects, trailer=""):
+    """From each object's entries and stream. The first is the catalogue."""
+    data, table = b"%PDF-1.4\n", ""
+    for number, (entries, stream) in enumerate(objects, 1):
+        table += f"{len(data):010d} 00000 n \n"
+        data += f"{number} 0 obj\n<<{entries}>>\n".encode()
+        data += (b"stream\n" + stream + b"\nendstream\n" if stream else b"") + b"endobj\n"
+    size = len(objects) + 1
+    end = f"trailer\n<</Size {size}/Root 1 0 R{trailer}>>\nstartxref\n{len(data)}\n%%EOF\n"
+    return data + f"xref\n0 {size}\n0000000000 65535 f \n{table}{end}".encode()
 
 
 def tiff_book(count, start=1):

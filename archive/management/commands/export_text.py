@@ -23,7 +23,9 @@ class Command(BaseCommand):
         except Unmatched as error:
             raise CommandError(str(error)) from None
         if others:
-            raise CommandError(_("Two books have this number. Write 公報/%(name)s or 議事錄/%(name)s.") % {"name": book})
+            raise CommandError(
+                _("Two books have this number. Write 公報/%(name)s or 議事錄/%(name)s.") % {"name": book}
+            )
         pages = dict(Scan.objects.filter(**found._asdict()).values_list("pk", "page"))
         written = 0
         try:

@@ -4,7 +4,7 @@ from typing import IO
 
 from django.http import Http404, HttpRequest, HttpResponseBase, StreamingHttpResponse
 
-from archive.access import gate
+from archive.access import gate, page_text
 from archive.access.gate import Allowance, Protection
 from archive.access.visit import Visit
 from archive.media import formats, holdings, images, rendering, store
@@ -57,8 +57,10 @@ def pdf(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
         raise Http404
     for leaf in leaves:
         gate.authorise(visit.viewer, leaf.jpg, Allowance.DOWNLOAD)
+    scans = [leaf.scan for leaf in leaves]
+    lines = page_text.lines_for(visit.viewer, scans, visit.levels, Allowance.DOWNLOAD)
     try:
-        made = ScanPdf([leaf.scan for leaf in leaves], record.title, right_to_left=holdings.reads_right_to_left(record))
+        made = ScanPdf(scans, record.title, right_to_left=holdings.reads_right_to_left(record), lines=lines)
     except FileNotFoundError:
         raise Http404 from None
     response = StreamingHttpResponse(iter(() if request.method == "HEAD" else made), content_type=formats.PDF)
