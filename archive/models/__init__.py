@@ -20,7 +20,7 @@ from archive.models.readers import AccessRequest, Feedback, Grant, GrantedView, 
 from archive.models.record import OldIdentifier, Record, RecordTag
 from archive.models.relation import Relation
 from archive.models.review_task import ReviewTask
-from archive.models.search import IndexArray, IndexBlock
+from archive.models.search import IndexArray, IndexBlock, PageChange
 from archive.models.segments import Segment
 from archive.models.tape import Tape
 
@@ -62,6 +62,7 @@ __all__ = [
     "NameUse",
     "OldAddress",
     "OldIdentifier",
+    "PageChange",
     "PageSpan",
     "PageText",
     "Parts",

@@ -19,7 +19,7 @@ class PageText(models.Model):
     # In reading order: {"text": …, "boxes": …, "vertical": …}, with [x, y, width, height] for each character, in
     # pixels of the page's JPG. A blank page has none.
     lines = models.JSONField(default=list)
-    # Lines as staff corrected them, each with the box of the line that it replaces. Reading again keeps them.
+    # Lines as staff corrected them, each with the boxes that it lies `over`. Reading again keeps them.
     corrections = models.JSONField(default=list)
     confidence = models.FloatField(null=True)
     read_at = models.DateTimeField(auto_now=True)

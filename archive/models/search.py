@@ -36,3 +36,19 @@ class IndexArray(models.Model):
 
     def __str__(self) -> str:
         return str(self.key)
+
+
+class PageChange(models.Model):
+    """The latest changes that can alter which pages are public; see archive.access.open_pages."""
+
+    id = models.BigAutoField(primary_key=True)
+    token = models.CharField(max_length=32)
+    record_ids = models.JSONField(default=list)
+    scan_ids = models.JSONField(default=list)
+
+    class Meta:
+        db_table = "archive_search_page_change"
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.token
