@@ -26,6 +26,8 @@ class ScanPdf:
         self._font_object = _FIRST_PAGE_OBJECT + len(scans) * _OBJECTS_PER_PAGE
         self._parts: list[bytes | tuple[str, int]] = []
         self._offsets: list[int] = []
+        # In a file that turns from the right, PDFium gives the phrases of each line in reverse.
+        right_to_left = right_to_left and not any(self._lines.values())
         numbers = [_FIRST_PAGE_OBJECT + index * _OBJECTS_PER_PAGE for index in range(len(scans))]
         labels = " ".join(f"{index} <</S/D/St {max(scan.page, 1)}>>" for index, scan in enumerate(scans))
         self._write(b"%PDF-1.4\n%\xe2\xe3\xcf\xd3\n")

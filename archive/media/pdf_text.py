@@ -65,6 +65,8 @@ def _matrix(boxes: list[Box], scale: float, page_height: float) -> tuple[float, 
     across, down = boxes[-1][0] - boxes[0][0], boxes[-1][1] - boxes[0][1]
     if abs(down) > abs(across):
         way = 1 if down > 0 else -1
-        return 0, -way * height / count, way * width, 0, left + width * (0.5 - way * 0.38), top - height * (down < 0)
+        start = left + width * (0.5 - way * 0.38), top - height * (down < 0)
+        # Not quite plumb: without glyphs it would have no width, and PDFium would skip it.
+        return 0.02, -way * height / count, way * width, 0, *start
     way = 1 if across >= 0 else -1
     return way * width / count, 0, 0, way * height, left + width * (across < 0), top - height * (0.5 + way * 0.38)

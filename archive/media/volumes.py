@@ -1,5 +1,6 @@
 """A whole book in one file: a PDF or a multi-page TIFF. Its pages are called frames, and count from 0."""
 
+import mmap
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -62,9 +63,15 @@ def _pdf(path: Path) -> Iterator["PdfDocument"]:
         with _PDFIUM, pypdfium2.PdfDocument(path) as document:
             yield document
     except pypdfium2.PdfiumError as error:
-        if error.err_code in (pypdfium2.raw.FPDF_ERR_PASSWORD, pypdfium2.raw.FPDF_ERR_SECURITY):
+        # For a file without pages, the code is still that of the last file that failed.
+        if error.err_code in (pypdfium2.raw.FPDF_ERR_PASSWORD, pypdfium2.raw.FPDF_ERR_SECURITY) and _has_a_lock(path):
             raise MediaError(_("The PDF is encrypted. Supply a copy that opens without a password.")) from None
         raise MediaError(_damaged()) from None
+
+
+def _has_a_lock(path: Path) -> bool:
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        return data.find(b"/Encrypt") >= 0
 
 
 def _damaged() -> str:
