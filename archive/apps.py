@@ -17,6 +17,7 @@ _WIRING = (
     "archive.media.wiring",
     "archive.names.wiring",
     "archive.reading.pages",
+    "archive.readers.mail",
     "archive.search.wiring",
 )
 

@@ -13,6 +13,7 @@ for part in (
     "ingest",
     "media",
     "names",
+    "readers",
     "search",
 ):
     import_module(f"archive.{part}.hooks")

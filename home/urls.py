@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("archive.exchange.urls")),
     path("", include("archive.exchange.api.urls")),
     path("", include("archive.editing.urls")),
+    path("", include("archive.readers.urls")),
     path("", include("archive.exchange.sheets.urls")),
     path("", include(wagtail_urls)),
 ]

@@ -47,6 +47,7 @@ LISTS = [
 ]
 HARVESTS = [OAI + "ListRecords", OAI + "ListIdentifiers", "/oai/?verb=ListSets"]
 NAMED = [
+    *("/ask/{case_id}/", "/feedback/{case_id}/"),
     *("/id/{case}/", "/id/{tape}/", "/003/09/03OA/05/{case}/", "/api/v1/records/{case}/", "/api/v1/records/{tape}/"),
     *("/names/{person}/", "/api/v1/names/{person}/", "/metadata/eac/{person}.xml"),
     *("/metadata/records/{case}.ris", "/metadata/records/{case}.xml", "/iiif/{case}/manifest", "/iiif/{tape}/manifest"),
@@ -63,7 +64,7 @@ ASKED = ["/search/?q={case}", "/search/?person={person}", "/search/?agency={agen
 # These say nothing of the catalogue. Wagtail's own route serves the home and information pages.
 NO_RECORDS = [
     *("/language/en/", "/favicon.ico", "/healthz", "/robots.txt", "/api/v1/", "/api/v1/openapi.json"),
-    *("/login/code/", "/login/two-factor/"),
+    *("/login/code/", "/login/two-factor/", "/account/", "/account/delete/"),
     *("/login/", "/login/password/", "/logout/", "/_util/login/", "/_util/authenticate_with_password/1/1/"),
 ]
 

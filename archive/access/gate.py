@@ -26,6 +26,11 @@ class Allowance(IntEnum):
     VIEW = 3
     DOWNLOAD = 4
 
+    @property
+    def may_apply(self) -> bool:
+        """Whether a grant could give more."""
+        return self in (Allowance.CLOSED, Allowance.APPLY)
+
 
 class Protection(NamedTuple):
     """Whose file it is, and its 使用限制. `rule` is None where no public record shows the file.
@@ -44,14 +49,14 @@ class Protection(NamedTuple):
 
 
 class Refused(Exception):
-    def __init__(self, allowed: Allowance) -> None:
+    def __init__(self, allowed: Allowance, protection: Protection | None = None) -> None:
         super().__init__(notice(allowed))
-        self.allowed = allowed
+        self.allowed, self.protection = allowed, protection or Protection(0, None)
 
 
 def allowance(viewer: Viewer, protection: Protection) -> Allowance:
     allowed = _without_grants(viewer, protection)
-    if allowed not in (Allowance.CLOSED, Allowance.APPLY) or not (protection.shares and viewer.grants):
+    if not (allowed.may_apply and protection.shares and viewer.grants):
         return allowed
     binding = [share.rule for share in protection.shares if not viewer.grants.reach(share.record_id, share.level_id)]
     return _without_grants(viewer, protection._replace(rule=strictest([Restriction.NO_PRINT.value, *binding])))
@@ -73,7 +78,7 @@ def authorise(viewer: Viewer, protection: Protection, needed: Allowance) -> Allo
     if allowed == Allowance.HIDDEN:
         raise Http404
     if allowed < needed:
-        raise Refused(allowed)
+        raise Refused(allowed, protection)
     note_view(viewer, protection)
     return allowed
 

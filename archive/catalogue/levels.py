@@ -73,13 +73,15 @@ def publish_awaiting_levels(level_ids: Iterable[int], levels: Tree) -> None:
     pages.update(live=True, has_unpublished_changes=False, first_published_at=now, last_published_at=now)
     # Whoever approved the record has not read what was typed here, so it stays behind as a pending edit.
     Level.objects.filter(pk__in=edited).update(description="", has_unpublished_changes=True)
+    Fonds.objects.filter(pk__in=edited).update(contact="", terms_of_use="")
     log_in_bulk(pages, "wagtail.publish")
     note_level_change(waiting)
 
 
 def _says_more_than_its_place(level: Level) -> bool:
     draft = level.latest_revision.as_object()
-    return bool(level.description) or (draft.opens_on, draft.closes_on) != (level.opens_on, level.closes_on)
+    typed = level.description or (isinstance(draft, Fonds) and (draft.contact or draft.terms_of_use))
+    return bool(typed) or (draft.opens_on, draft.closes_on) != (level.opens_on, level.closes_on)
 
 
 def publish_for_itself(level_id: int) -> None:

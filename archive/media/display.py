@@ -78,7 +78,7 @@ def _scans(record: Any, place: Place, visit: Visit, is_staff: bool, *, has_pdf: 
         "own_pages": [page for page in pages if page.own],
         "notices": [gate.notice(allowed) for allowed in sorted(set(allowances)) if allowed < Allowance.DOWNLOAD],
         "mixed": len(set(allowances)) > 1,
-        "may_apply": Allowance.APPLY in allowances,
+        "may_apply": any(allowed.may_apply for allowed in allowances),
         "printable": least == Allowance.DOWNLOAD,
         "pdf": row_url("record_pdf", record.pk) if has_pdf and allowances and least == Allowance.DOWNLOAD else "",
         "right_to_left": holdings.reads_right_to_left(record),
@@ -136,7 +136,7 @@ def _tape(tape: Tape, allowed: Allowance, is_staff: bool) -> dict[str, Any] | No
         "urls": {name: row_url(f"tape_{name}", tape.pk) for name in ("video", "poster", "chapters", "download")},
         "masters": masters if allowed == Allowance.DOWNLOAD else [],
         "notices": list(filter(None, [gate.notice(allowed)])),
-        "may_apply": allowed == Allowance.APPLY,
+        "may_apply": allowed.may_apply,
         "waiting": waiting,
         "problems": problems,
     }
@@ -160,4 +160,4 @@ def _attachments(record: Any, allowed: Allowance, visit: Visit) -> dict[str, Any
     unviewable = allowed == Allowance.VIEW and not all(item["url"] for item in items)
     notice = _("These attachments cannot be downloaded. Ask the archive to see them.") if unviewable else ""
     notices = list(filter(None, [notice or gate.notice(allowed)]))
-    return {"items": items, "notices": notices, "may_apply": allowed == Allowance.APPLY}
+    return {"items": items, "notices": notices, "may_apply": allowed.may_apply}

@@ -16,7 +16,7 @@ from django.utils.http import content_disposition_header
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_http_methods
 
-from archive.access.gate import Allowance, Refused
+from archive.access.gate import Refused
 from archive.access.visit import Visit
 from archive.media import store
 
@@ -46,7 +46,12 @@ def file_route(view: View) -> View:
         except Http404 as error:
             response = response_for_exception(request, error)
         except Refused as refusal:
-            context = {"notice": str(refusal), "may_apply": refusal.allowed == Allowance.APPLY}
+            context = {
+                "notice": str(refusal),
+                "may_apply": refusal.allowed.may_apply,
+                "record_id": next((share.record_id for share in refusal.protection.shares if share.record_id), None),
+                "fonds": Visit.of(request).levels.fonds_pages.get(refusal.protection.fonds_id),
+            }
             response = render(request, "archive/media/refused.html", context, status=403)
         if response.get("Cache-Control") != REVALIDATE or response.status_code >= 400:
             response["Cache-Control"] = NEVER_STORE

@@ -108,6 +108,7 @@ def _level_panels(model: type) -> list[Panel]:
         panels += [
             MultiFieldPanel(numbering, heading=_("Names, identifiers and classes")),
             MultiFieldPanel(custody, heading=_("Custody")),
+            MultiFieldPanel(["contact", "terms_of_use"], heading=_("Shown on the notices of restricted files")),
         ]
         panels.append(
             FieldPanel(
