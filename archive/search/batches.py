@@ -21,7 +21,7 @@ ROW = np.dtype(
         ("tag_count", "<u4"),
     ]
 )
-ENTRY = np.dtype([("entry_id", "<i4"), ("zones", "<u2")])
+ENTRY = np.dtype([("entry_id", "<i4"), ("zones", "<u2"), ("roles", "u1")])
 TAG = np.dtype("<i4")
 PLACE = np.dtype("<u4")
 # Follows each value and has no posting, so no match can cross it.
@@ -43,7 +43,7 @@ class Batch(NamedTuple):
         zones = np.array([zone for document in documents for zone, _text in document.texts], np.uint8)
         return cls(
             np.array([_row(document) for document in documents], ROW),
-            np.array([entry for document in documents for entry in document.entries.items()], ENTRY),
+            np.array([(pk, *bits) for document in documents for pk, bits in document.entries.items()], ENTRY),
             np.array([tag for document in documents for tag in document.tag_ids], TAG),
             np.frombuffer(GAP.join([*texts, ""]).encode("utf-32-le"), "<u4"),
             np.repeat(zones, np.array([len(text) + 1 for text in texts], np.intp)),

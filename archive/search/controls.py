@@ -8,6 +8,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from archive.access import level_is_public
+from archive.access.availability import MEDIA
 from archive.access.public_names import public_entries
 from archive.catalogue.addresses import address
 from archive.models import Kind
@@ -15,6 +16,7 @@ from archive.search.counting import count_column
 from archive.search.criteria import FILTER_LABELS, LEVEL_CODES, SORTS, TEXT_PARAMETERS, values_of
 from archive.search.facets import Facet, rolled_up
 from archive.search.finder import Finder
+from archive.search.roles import ROLES
 from codetables.models import Table
 from codetables.notation.dates import PartialDate
 from codetables.notation.meetings import session_name, sitting_name, term_name
@@ -67,6 +69,9 @@ class Address:
         kept = [pair for pair in self.pairs if pair[0] != name or (name in _ADDING and pair[1] != value)]
         return self._url([*kept, (name, value)])
 
+    def replacing(self, names: tuple[str, ...], *added: tuple[str, str]) -> str:
+        return self._url([*(pair for pair in self.pairs if pair[0] not in names), *added])
+
     def without(self, *unwanted: tuple[str, str]) -> str:
         return self._url([pair for pair in self.pairs if pair not in unwanted])
 
@@ -87,7 +92,8 @@ def facet_panels(facets: list[Facet], here: Address, finder: Finder, whole: str)
     chosen = {*here.pairs, *settled}
     for facet in facets:
         offered = [value for value in facet.values if (facet.parameter, value.value) not in chosen]
-        links = [Link(value.label, here.choosing(facet.parameter, value.value), value.count) for value in offered]
+        role = f"&role={facet.name}" if facet.name in ROLES else ""
+        links = [Link(one.label, here.choosing(facet.parameter, one.value) + role, one.count) for one in offered]
         if links and facet.name != "year":
             cut = len(links) if facet.name == whole or len(links) <= SHOWN_AT_FIRST + 1 else SHOWN_AT_FIRST
             has_more = facet.total > len(facet.values) and facet.name != whole
@@ -138,6 +144,10 @@ def _in_words(name: str, value: str, finder: Finder) -> str:
         return " / ".join(map(str, book.class_path(int(value)))) if int(value) in in_use else ""
     if name == "type":
         return str(Kind(value).label)
+    if name in ("role", "available"):
+        return str((ROLES | MEDIA)[value])
+    if name == "dated":
+        return _("Undated")
     if name == "interpellation":
         return book.name_of(Table.INTERPELLATION, value)
     if name in _CODE_NAMES:

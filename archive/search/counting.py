@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from archive.search.finder import Finder
+from archive.search.roles import ROLE_BITS, role_bits
 from archive.search.snapshot import Snapshot, in_parts
 from authority.models import Entry, EntryKind
 from authority.models.entry import ENTRIES_STAMP
@@ -44,8 +45,8 @@ def count_hits(finder: Finder) -> Counts:
     index, merges, entries = finder.index, finder.visit.merges, current_token(ENTRIES_STAMP)
 
     def count() -> Counts:
-        runs, named = count_column(index, "run", finder.hits), _count_entries(index, finder.hits, merges)
-        is_agency = np.isin(named.values, index.remember("agencies", entries, _agency_ids))
+        runs, roles = count_column(index, "run", finder.hits), role_bits(finder.criteria.roles)
+        named, *in_roles = _count_entries(index, finder.hits, merges, [0, roles] if roles else [0])
 
         def by_run(column: str) -> Tally:
             return _sum([Tally(index[column].take(runs.values), runs.counts)])
@@ -57,8 +58,8 @@ def count_hits(finder: Finder) -> Counts:
             terms=by_run("term_id"),
             sessions=by_run("session_id"),
             classes=count_column(index, "classification_id", finder.hits),
-            people=named.only(~is_agency),
-            agencies=named.only(is_agency),
+            people=_of_kind(in_roles[0] if roles else named, agencies=False, index=index, stamp=entries),
+            agencies=_of_kind(named, agencies=True, index=index, stamp=entries),
             tags=_sum([_tally(tags) for tags, _counts in index.links_of("tag", finder.hits)]),
         )
 
@@ -68,24 +69,48 @@ def count_hits(finder: Finder) -> Counts:
     return count()
 
 
+def count_people_by_role(finder: Finder) -> dict[str, Tally]:
+    index, merges, entries = finder.index, finder.visit.merges, current_token(ENTRIES_STAMP)
+
+    def count() -> dict[str, Tally]:
+        tallies = _count_entries(index, finder.hits, merges, list(ROLE_BITS.values()))
+        people = (_of_kind(tally, agencies=False, index=index, stamp=entries) for tally in tallies)
+        return dict(zip(ROLE_BITS, people, strict=True))
+
+    if finder.criteria.is_empty:
+        return index.remember("all roles", (finder.audience, merges, entries), count)
+    return count()
+
+
+def _of_kind(named: Tally, *, agencies: bool, index: Snapshot, stamp: str | None) -> Tally:
+    return named.only(np.isin(named.values, index.remember("agencies", stamp, _agency_ids)) == agencies)
+
+
 def count_column(index: Snapshot, column: str, rows: np.ndarray) -> Tally:
     """For a column that is held by row."""
     return _sum([_tally(index[column].take(some)) for some in in_parts(rows)])
 
 
-def _count_entries(index: Snapshot, rows: np.ndarray, merges: Merges) -> Tally:
-    """By survivor. A record that names two entries of one person counts once."""
+def _count_entries(index: Snapshot, rows: np.ndarray, merges: Merges, roles: list[int]) -> list[Tally]:
+    """By survivor, for each set of role bits; 0 takes any name. A record with two entries of one person counts once."""
     survivors = index.remember("survivors", merges, lambda: _survivors(merges))
-    tallies = []
-    for entries, counts in index.links_of("entry", rows):
-        if len(survivors) > 1:
-            resolved = survivors.take(entries, mode="clip")
-            merged = resolved > 0
-            owners = np.repeat(np.arange(len(counts)), counts)[merged]
-            pairs = np.sort(owners << 32 | resolved[merged])
-            entries = np.concatenate([entries[~merged], pairs[np.diff(pairs, prepend=-1) > 0] & 0xFFFFFFFF])
-        tallies.append(_tally(entries))
-    return _sum(tallies)
+    tallies: list[list[Tally]] = [[] for _bits in roles]
+    for places, counts in index.link_places("entry", rows):
+        entries = index["entry"].take(places)
+        held = index["entry_roles"].take(places if any(roles) else places[:0])
+        owners = np.repeat(np.arange(len(counts)), counts) if len(survivors) > 1 else None
+        for bits, found in zip(roles, tallies, strict=True):
+            chosen = np.flatnonzero(held & bits) if bits else slice(None)
+            named = entries[chosen]
+            found.append(_tally(named if owners is None else _as_survivors(named, owners[chosen], survivors)))
+    return list(map(_sum, tallies))
+
+
+def _as_survivors(entries: np.ndarray, owners: np.ndarray, survivors: np.ndarray) -> np.ndarray:
+    resolved = survivors.take(entries, mode="clip")
+    merged = resolved > 0
+    pairs = np.sort(owners[merged] << 32 | resolved[merged])
+    return np.concatenate([entries[~merged], pairs[np.diff(pairs, prepend=-1) > 0] & 0xFFFFFFFF])
 
 
 def _survivors(merges: Merges) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The parameters of a search, which the pages, downloads and the API share."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -9,8 +9,10 @@ from django.http import QueryDict
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from archive.access.availability import MEDIA
 from archive.models import Kind
 from archive.search.query import MAX_TERMS, Query, QueryError, check_size, parse
+from archive.search.roles import ROLES
 from archive.search.zones import PUBLIC_ZONES, Zone
 from codetables.notation.dates import PartialDate, parse_date
 from codetables.notation.errors import NotationError
@@ -52,11 +54,14 @@ FILTER_LABELS = {
     "interpellation": _("Interpellation"),
     "class": _("Classification"),
     "person": _("Person"),
+    "role": _("In the role of"),
     "agency": _("Agency"),
     "tag": _("Subjects"),
     "year": _("Year"),
     "from": _("From date"),
     "to": _("To date"),
+    "dated": _("Date"),
+    "available": _("Available online"),
 }
 SORTS = {
     "relevance": _("Relevance"),
@@ -75,7 +80,7 @@ LEVEL_CODES: dict[str, Callable[[str], str]] = {
 
 @dataclass
 class Criteria:
-    """A record needs all of `entries` and `tags`, and any one value of each other list."""
+    """A record needs all of `entries` and `tags`, and any one value of each other list. `roles` narrows `people`."""
 
     texts: dict[str, Query] = field(default_factory=dict)
     kinds: list[str] = field(default_factory=list)
@@ -89,6 +94,10 @@ class Criteria:
     date_from: PartialDate | None = None
     date_to: PartialDate | None = None
     sort: str = field(default="meeting", compare=False)
+    people: list[int] = field(default_factory=list)
+    roles: list[str] = field(default_factory=list)
+    available: list[str] = field(default_factory=list)
+    undated_only: bool = False
 
     @property
     def is_empty(self) -> bool:
@@ -105,7 +114,7 @@ def read_criteria(params: QueryDict) -> Criteria:
         raise QueryError(gettext("A search can have at most 50 filters."))
     criteria = Criteria(
         texts=texts,
-        kinds=_read(params, "type", _kind),
+        kinds=_read(params, "type", _one_of(Kind.values)),
         levels=_read(params, "level", _id),
         level_codes={name: codes for name, read in LEVEL_CODES.items() if (codes := _read(params, name, read))},
         interpellations=_read(params, "interpellation", str),
@@ -116,6 +125,10 @@ def read_criteria(params: QueryDict) -> Criteria:
         date_from=max(_read(params, "from", parse_date), default=None),
         date_to=min(_read(params, "to", parse_date), key=lambda date: date.latest, default=None),
         sort=params.get("sort") or ("relevance" if texts else "meeting"),
+        people=_read(params, "person", _id),
+        roles=_read(params, "role", _one_of(ROLES)),
+        available=_read(params, "available", _one_of(MEDIA)),
+        undated_only=bool(_read(params, "dated", _one_of(["no"]))),
     )
     if criteria.sort not in SORTS:
         raise QueryError(gettext("Results can be sorted by: %(choices)s.") % {"choices": ", ".join(SORTS)})
@@ -144,7 +157,10 @@ def _id(text: str) -> int:
     return int(text)
 
 
-def _kind(text: str) -> str:
-    if text not in Kind.values:
-        raise NotationError(gettext("Choose one of: %(choices)s.") % {"choices": ", ".join(Kind.values)})
-    return text
+def _one_of(choices: Collection[str]) -> Callable[[str], str]:
+    def read(text: str) -> str:
+        if text not in choices:
+            raise NotationError(gettext("Choose one of: %(choices)s.") % {"choices": ", ".join(choices)})
+        return text
+
+    return read

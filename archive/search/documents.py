@@ -15,6 +15,7 @@ from archive.access.masking import PUBLIC, masked
 from archive.catalogue.tree import Place, tree
 from archive.fields import FIELDS, Field, Shape, shape_of
 from archive.models import Card, Kind, OldIdentifier, Role
+from archive.search.roles import ROLE_BITS
 from archive.search.zones import Zone, searchable, zone_of, zone_of_full_text
 from codetables.book import CodeBook, codebook
 from codetables.notation.timecodes import format_timecode
@@ -47,14 +48,14 @@ _short_searchable = lru_cache(maxsize=4096)(searchable)
 
 
 class Document(NamedTuple):
-    """`entries` maps each linked authority entry to a bit for each zone that names it."""
+    """`entries` maps each linked authority entry to a bit for each zone, and for each role, that names it."""
 
     columns: tuple[int, ...]
     kind: int
     interpellation_id: int
     identifier: str
     texts: list[tuple[int, str]]
-    entries: dict[int, int]
+    entries: dict[int, tuple[int, int]]
     tag_ids: list[int]
 
     @property
@@ -123,16 +124,18 @@ def _folded(text: str) -> str:
     return _short_searchable(text) if len(text) < 12 else searchable(text)
 
 
-def _entries(record: Any) -> dict[int, int]:
+def _entries(record: Any) -> dict[int, tuple[int, int]]:
     entries: dict[int, int] = {}
+    roles: dict[int, int] = defaultdict(int)
     speakers = {name for segment in getattr(record, "segment_list", ()) for name in segment.members}
     for name in record.parts.names:
         zones = 1 << zone_of(name.role) | (name.written in speakers) << Zone.SEGMENT
         if name.entry_id:
             entries[name.entry_id] = entries.get(name.entry_id, 0) | zones
+            roles[name.entry_id] |= ROLE_BITS.get(name.role, 0)
         if name.agency_id:
             entries[name.agency_id] = entries.get(name.agency_id, 0) | zones | 1 << Zone.AGENCY
-    return entries
+    return {pk: (zones, roles[pk]) for pk, zones in entries.items()}
 
 
 def _former_identifiers(record_ids: list[int]) -> dict[int, list[str]]:

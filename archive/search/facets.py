@@ -3,15 +3,19 @@
 from collections import Counter, defaultdict
 from typing import Any, NamedTuple
 
+import numpy as np
 from django.utils.translation import gettext_lazy as _
 from taggit.models import Tag
 
 from archive.access import level_is_public
+from archive.access.availability import MEDIA
 from archive.catalogue.tree import Node
 from archive.models import Kind
-from archive.search.counting import Tally, count_hits
+from archive.search.counting import Tally, count_hits, count_people_by_role
+from archive.search.criteria import FILTER_LABELS
 from archive.search.documents import KINDS
 from archive.search.finder import Finder
+from archive.search.roles import ROLE_BITS, ROLES
 from authority.models import Entry
 from codetables.book import CodeBook
 from codetables.models import Scheme
@@ -33,7 +37,7 @@ class Facet(NamedTuple):
 
     @property
     def label(self) -> Any:
-        return LABELS[self.name]
+        return LABELS.get(self.name) or ROLES.get(self.name) or FILTER_LABELS[self.name]
 
 
 LABELS = {
@@ -70,6 +74,35 @@ def facets_of(finder: Finder, sizes: dict[str, int]) -> list[Facet]:
         Facet("tag", "tag", tag_values, len(counts.tags.values)),
         Facet("year", "year", years, len(years)),
     ]
+
+
+def role_facet(finder: Finder) -> Facet:
+    """The roles in which the hits have the people that the search names."""
+    values = []
+    for role, bit in ROLE_BITS.items() if finder.people else ():
+        in_role = [finder.index.linked_to("entry", people, roles=bit)[finder.hits] for people in finder.people]
+        if count := int(np.count_nonzero(np.logical_and.reduce(in_role))):
+            values.append(Value(role, str(ROLES[role]), count))
+    return Facet("role", "role", values, len(values))
+
+
+def people_by_role(finder: Finder, sizes: dict[str, int]) -> list[Facet]:
+    """A facet named after each role, whose values narrow the search together with that `role`.
+
+    One role holds for all whom a search names, so there are none once it names somebody.
+    """
+    if finder.people or finder.criteria.roles:
+        return []
+    tallies = {role: tally for role, tally in count_people_by_role(finder).items() if len(tally.values)}
+    commonest = {role: tally.commonest(sizes[role]) for role, tally in tallies.items()}
+    names = _names(list({pk for counts in commonest.values() for pk in counts}), finder)
+    return [Facet(role, "person", _values(commonest[role], names), len(tallies[role].values)) for role in tallies]
+
+
+def availability_facet(finder: Finder) -> Facet:
+    counts = {medium: int(np.count_nonzero(finder.available(medium) & finder.visible)) for medium in MEDIA}
+    values = [Value(medium, str(MEDIA[medium]), count) for medium, count in counts.items() if count]
+    return Facet("available", "available", values, len(values))
 
 
 def rolled_up(classes: Tally, book: CodeBook) -> Counter[int]:

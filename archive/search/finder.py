@@ -9,6 +9,7 @@ import numpy as np
 from django.db.models import Q
 from taggit.models import Tag
 
+from archive.access import Viewer, availability
 from archive.access.grants import NO_GRANTS, Grants
 from archive.access.public_names import public_families
 from archive.access.visit import Visit
@@ -16,9 +17,12 @@ from archive.catalogue.tree import Node
 from archive.search import spellings
 from archive.search.criteria import TEXT_PARAMETERS, Criteria
 from archive.search.documents import KINDS
-from archive.search.matching import weigh
+from archive.search.matching import TITLE_BONUS, weigh
+from archive.search.people import people_in_words
 from archive.search.query import Pattern, Query, Term
+from archive.search.roles import role_bits
 from archive.search.snapshot import Snapshot
+from archive.search.storage import id_list
 from archive.search.zones import OTHER_SPELLING_WEIGHT, Zone
 from codetables.models import Table
 
@@ -31,6 +35,11 @@ class Audience:
     is_staff: bool = False
     is_reader: bool = False
     grants: Grants = NO_GRANTS
+
+    @property
+    def viewer(self) -> Viewer:
+        """Who reads the results. Staff get no more in them than a reader does."""
+        return Viewer(is_reader=self.is_reader, grants=self.grants)
 
     def zones(self, asked: frozenset[Zone]) -> frozenset[Zone]:
         """With the restricted 全文 that this audience may match."""
@@ -49,7 +58,10 @@ class Sought:
 
 
 class Finder:
-    """`matches` ignores who is asking, so that a caller can apply a rule of its own; `hits` does not."""
+    """`matches` ignores who is asking, so that a caller can apply a rule of its own; `hits` does not.
+
+    `undated` counts the hits that a date filter left out for having no date.
+    """
 
     def __init__(self, index: Snapshot, criteria: Criteria, audience: Audience, visit: Visit) -> None:
         self.index, self.criteria, self.audience, self.visit = index, criteria, audience, visit
@@ -62,19 +74,48 @@ class Finder:
         for name, query in criteria.texts.items():
             pending = {Zone.PENDING} if audience.is_staff and name == "q" else set()
             self.matches &= self._query(query, audience.zones(TEXT_PARAMETERS[name].zones) | pending)
+        for people in self.people if criteria.roles else ():
+            self.matches &= index.linked_to("entry", people, roles=role_bits(criteria.roles))
+        if criteria.available:
+            self.matches &= np.logical_or.reduce([self.available(medium) for medium in criteria.available])
+        self.undated = 0
+        if dates := self._date_rule():
+            self.undated = int(np.count_nonzero(self.matches & self.visible & (index["date_from"] == 0)))
+            self.matches &= index.where(dates)
 
     @cached_property
     def hits(self) -> np.ndarray:
         """Row numbers."""
         return np.flatnonzero(self.matches & self.visible).astype(np.int32)
 
+    @cached_property
+    def people(self) -> list[set[int]]:
+        """The entries of each person that the search names, by filter or in words."""
+        chosen = [set(self.visit.merges.family(pk)) for pk in self.criteria.people]
+        return [*chosen, *people_in_words(self.criteria, self._named)]
+
+    def available(self, medium: str) -> np.ndarray:
+        """The rows, of those that match, whose scans or video this audience may view."""
+        ids, viewer = self.index["record_id"], self.audience.viewer
+        found = availability.viewable(medium, id_list(ids[self.matches]), viewer, self.visit.levels)
+        return self.matches & np.isin(ids, np.fromiter(found, np.int32))
+
     def scores(self, rows: np.ndarray) -> np.ndarray:
         """From 0 to 1. A score depends on its record alone, so hidden records cannot sway the order."""
         if self._weights is None:
             return np.zeros(len(rows))
-        weights, divisor = self._weights[rows], self.index["title_length"][rows] / np.float32(30)
-        divisor += weights + 1
-        return np.divide(weights, divisor, out=weights)
+        in_title, weights = np.divmod(self._weights[rows], np.float32(TITLE_BONUS))
+        divisor = self.index["title_length"][rows] / np.float32(30) + weights + 1
+        return (in_title + weights / divisor) / np.float32(len(self.sought) + 1)
+
+    def _date_rule(self) -> Q:
+        criteria = self.criteria
+        rule = Q(year__in=criteria.years) if criteria.years else Q()
+        if criteria.date_from:
+            rule &= Q(date_to__gte=criteria.date_from.earliest)
+        if criteria.date_to:
+            rule &= Q(date_from__gt=0, date_from__lte=criteria.date_to.latest)
+        return rule
 
     def _filters(self) -> Iterable[np.ndarray]:
         criteria, index = self.criteria, self.index
@@ -88,12 +129,8 @@ class Finder:
         if criteria.classes:
             families = [member for pk in criteria.classes for member in self.visit.book.class_family(pk)]
             yield index.where(Q(classification_id__in=families))
-        if criteria.years:
-            yield index.where(Q(year__in=criteria.years))
-        if criteria.date_from:
-            yield index.where(Q(date_to__gte=criteria.date_from.earliest))
-        if criteria.date_to:
-            yield index.where(Q(date_from__gt=0, date_from__lte=criteria.date_to.latest))
+        if criteria.undated_only:
+            yield index.where(Q(date_from=0))
         for name in criteria.tags:
             yield index.linked_to("tag", Tag.objects.filter(name=name).values_list("pk", flat=True))
         for entry_id in criteria.entries:

@@ -8,12 +8,14 @@ from django.http import QueryDict
 from django.utils.translation import gettext as _
 
 from archive.access import level_is_public
+from archive.access.availability import MEDIA
 from archive.models import Kind
 from archive.search.classes import class_trees
 from archive.search.controls import Address
 from archive.search.criteria import FILTER_LABELS, LEVEL_CODES, SORTS, TEXT_PARAMETERS
 from archive.search.finder import Finder
 from archive.search.query import MAX_CHARACTERS
+from archive.search.roles import ROLES
 from codetables.models import Table
 from codetables.notation.meetings import session_name, session_order, sitting_name, term_name
 
@@ -28,6 +30,7 @@ class AdvancedForm(forms.Form):
             self.fields[name] = forms.CharField(label=parameter.label, required=False, max_length=MAX_CHARACTERS)
         for name, choices in _choices(everything).items():
             self.fields[name] = _select(FILTER_LABELS[name], [("", _("No limit")), *choices])
+        self.fields["role"].help_text = _("It applies to every person that the search names.")
         for name in ("from", "to"):
             hint = _("Such as 1991, 1991-04-08 or 80/04/08.")
             self.fields[name] = forms.CharField(label=FILTER_LABELS[name], required=False, help_text=hint)
@@ -45,9 +48,9 @@ class AdvancedForm(forms.Form):
                 "in_document_number",
                 "in_identifier",
             ),
-            _("People and agencies"): ("in_member", "in_official", "in_name", "in_agency"),
+            _("People and agencies"): ("in_member", "role", "in_official", "in_name", "in_agency"),
             _("Council and meeting"): tuple(LEVEL_CODES),
-            _("Type, class and date"): ("type", "class", "from", "to"),
+            _("Type, class and date"): ("type", "class", "from", "to", "available"),
             _("Videotapes"): ("interpellation", "in_content", "in_segment"),
         }
         return [(title, [self[name] for name in names]) for title, names in groups.items()]
@@ -70,6 +73,8 @@ def _choices(everything: Finder) -> dict[str, list[Any]]:
         "session": [(code, session_name(code)) for code in sorted(codes("session"), key=session_order)],
         "sitting": [(code, sitting_name(code)) for code in sorted(codes("sitting"), key=int)],
         "type": list(Kind.choices),
+        "role": list(ROLES.items()),
+        "available": list(MEDIA.items()),
         "class": [
             (scheme.label, [choice for top in scheme.children for choice in top.walk()])
             for scheme in class_trees(everything)

@@ -9,6 +9,7 @@ from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
 from archive.access import Viewer
+from archive.access.availability import MEDIA, viewable
 from archive.access.gate import readable_text
 from archive.access.relations import RelatedRecord, related_records
 from archive.browse.people import distinct
@@ -43,6 +44,7 @@ class Hit:
     title: str
     segment: int = 0
     passages: list[Passage] = field(default_factory=list)
+    online: list[str] = field(default_factory=list)
 
     @property
     def url(self) -> str:
@@ -52,7 +54,7 @@ class Hit:
 class Presenter:
     def __init__(self, finder: Finder) -> None:
         self._visit, self._sought = finder.visit, finder.sought
-        self._reader = Viewer(is_reader=finder.audience.is_reader, grants=finder.audience.grants)
+        self._reader = finder.audience.viewer
         self._marks: dict[Zone, Highlighter] = {}
 
     def hits(self, cards: list[Card]) -> list[Hit]:
@@ -66,6 +68,10 @@ class Presenter:
         for hit in hits:
             if others := related.get(hit.row.card.pk):
                 hit.passages.append(Passage(_("Relations"), _listed(list(map(_related, others)))))
+        for medium, label in MEDIA.items() if hits else ():
+            shown = viewable(medium, [card.pk for card in cards], self._reader, self._visit.levels)
+            for hit in hits:
+                hit.online += [str(label)] * (hit.row.card.pk in shown)
         return hits
 
     def best_segment(self, record: Any) -> int:

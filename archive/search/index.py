@@ -151,7 +151,8 @@ def ensure_current() -> None:
 
 def _is_readable(block: IndexBlock) -> bool:
     try:
-        return len(storage.read_tables(block)[0]) == len(storage.alive_rows(block))
+        rows, entries, _tags = storage.read_tables(block)
+        return len(rows) == len(storage.alive_rows(block)) and len(entries) == rows["entry_count"].sum()
     except storage.DAMAGE:
         return False
 

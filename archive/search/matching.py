@@ -15,6 +15,11 @@ from archive.search.zones import USUAL_WEIGHT, WEIGHTS, ZONE_BITS, Zone
 # Bounds the memory that a very common character takes.
 _BYTES_AT_ONCE = 2_000_000
 _LEAST_ASSUMED = 30_000
+# Added once for a term that stands whole in the title. It is more than any number of other occurrences can earn.
+TITLE_BONUS = 2048
+_MOST_WEIGHT = 40
+_ZONE_MASK = (1 << ZONE_BITS) - 1
+_DIGITS = frozenset("0123456789")
 
 # A choice of characters, and the offsets in the term at which it stands.
 Step = tuple[frozenset[str], list[int]]
@@ -25,21 +30,55 @@ def weigh(index: Snapshot, pattern: Pattern, zones: frozenset[Zone], among: np.n
     worth = np.zeros(1 << ZONE_BITS)
     worth[list(zones)] = [WEIGHTS.get(zone, USUAL_WEIGHT) for zone in zones]
     weights, ends = np.zeros(len(index), np.float32), index["text_end"]
+    for block, places in occurrences(index, pattern, among):
+        block_ends, found_in = ends[block.rows], places & _ZONE_MASK
+        rows = block_ends.searchsorted(places >> ZONE_BITS, "right")
+        earned = np.bincount(rows, worth.take(found_in), len(block_ends)).clip(max=_MOST_WEIGHT)
+        if Zone.TITLE in zones and (titled := found_in == Zone.TITLE.value).any():
+            earned[rows[titled][~_in_longer_number(pattern, block, places[titled])]] += TITLE_BONUS
+        weights[block.rows] = earned
+    return weights
+
+
+def occurrences(index: Snapshot, pattern: Pattern, among: np.ndarray) -> Iterator[tuple[Block, np.ndarray]]:
+    """The term's places in any zone, in the blocks that hold rows of `among`. An empty choice is any character."""
     wanted = [block for block in index.blocks if among[block.rows].any()]
     steps, at_once = _plan(pattern, wanted) if wanted else ([], 1)
     for blocks in batched(wanted, at_once):
-        for block, places in _occurrences(steps, blocks).items():
-            block_ends = ends[block.rows]
-            rows = block_ends.searchsorted(places >> ZONE_BITS, "right")
-            weights[block.rows] = np.bincount(rows, worth.take(places & len(worth) - 1), len(block_ends))
-    return weights
+        yield from _occurrences(steps, blocks).items()
+
+
+def occurrences_in(
+    index: Snapshot, pattern: Pattern, zones: frozenset[Zone], among: np.ndarray
+) -> Iterator[tuple[Block, np.ndarray, np.ndarray]]:
+    """Only those in the zones and rows given: each one's offset in its block's text, and its row."""
+    counted = np.isin(np.arange(_ZONE_MASK + 1), list(zones))
+    for block, places in occurrences(index, pattern, among):
+        offsets = places[counted.take(places & _ZONE_MASK)] >> ZONE_BITS
+        rows = index["text_end"][block.rows].searchsorted(offsets, "right") + block.rows.start
+        # A pattern that opens with any character can start before its block does.
+        kept = (rows < block.rows.stop) & among.take(rows, mode="clip")
+        if kept.any():
+            yield block, offsets[kept].astype(np.intp), rows[kept]
+
+
+def _in_longer_number(pattern: Pattern, block: Block, places: np.ndarray) -> np.ndarray:
+    edges = ((pattern[0], places - (1 << ZONE_BITS)), (pattern[-1], places + (len(pattern) << ZONE_BITS)))
+    beside = [neighbours for choices, neighbours in edges if choices & _DIGITS]
+    inside = np.zeros(len(places), bool)
+    for data in storage.read_arrays(_keys(block, _DIGITS)).values() if beside else ():
+        digits = np.frombuffer(data, PLACE)
+        for neighbours in beside:
+            inside |= digits.take(digits.searchsorted(neighbours), mode="clip") == neighbours
+    return inside
 
 
 def _plan(pattern: Pattern, blocks: list[Block]) -> tuple[list[Step], int]:
     """The steps, and how many blocks to read at once. A rare character goes first, as it rules out the most."""
     offsets = defaultdict(list)
     for offset, choices in enumerate(pattern):
-        offsets[choices].append(offset)
+        if choices:
+            offsets[choices].append(offset)
     sample = max(blocks, key=lambda block: block.rows.stop - block.rows.start)
     stored = storage.read_arrays((key for choices in offsets for key in _keys(sample, choices)), "length(data)")
     sizes = {choices: sum(stored.get(key, 0) for key in _keys(sample, choices)) for choices in offsets}

@@ -82,23 +82,29 @@ class Snapshot:
         mask = _LOOKUPS[lookup](self[column], value)
         return mask[self["run"]] if column in _BY_RUN else mask
 
-    def linked_to(self, link: str, ids: Iterable[int], zones: int | None = None) -> np.ndarray:
-        """Rows with any of these ids in `link`, which is entry or tag. `zones` has a bit for each that counts."""
+    def linked_to(self, link: str, ids: Iterable[int], zones: int | None = None, roles: int = 0) -> np.ndarray:
+        """Rows with any of these ids in `link`, which is entry or tag. `zones` and `roles` are the bits that count."""
         found = np.flatnonzero(np.isin(self[link], np.array(list(ids), np.int32))).astype(np.uint32)
         if zones is not None:
             found = found[self["entry_zones"][found] & zones > 0]
+        if roles:
+            found = found[self["entry_roles"][found] & roles > 0]
         mask = np.zeros(len(self), bool)
         mask[self[f"{link}_end"].searchsorted(found, "right")] = True
         return mask & self.alive
 
     def links_of(self, link: str, rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """For each part of the rows: the ids that they link to, and how many each row has."""
+        return ((self[link].take(places), counts) for places, counts in self.link_places(link, rows))
+
+    def link_places(self, link: str, rows: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """As `links_of`, but where the links stand in their columns."""
         for some in in_parts(rows):
             ends = self[f"{link}_end"][some].astype(np.intp)
             counts = ends - np.where(some > 0, self[f"{link}_end"][some - 1], 0)
             places = np.repeat(ends - counts.cumsum(), counts)
             places += np.arange(len(places))
-            yield self[link].take(places), counts
+            yield places, counts
 
 
 class _Store:
@@ -145,6 +151,7 @@ class _Store:
             "tag_end": rows["tag_count"].cumsum(dtype=np.uint32) + used["tag"],
             "entry": entries["entry_id"],
             "entry_zones": entries["zones"],
+            "entry_roles": entries["roles"],
             "tag": tags,
         }
 

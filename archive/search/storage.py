@@ -18,7 +18,7 @@ from archive.search.batches import ENTRY, ROW, TAG, Batch, text_from_postings
 from codetables.notation.folding import FOLDING_VERSION
 
 # Raise the number when documents change what they hold; setup then rebuilds the index.
-VERSION = f"3-{FOLDING_VERSION}"
+VERSION = f"4-{FOLDING_VERSION}"
 STAMP = "search"
 SLOT_BITS = 21
 ROWS, ENTRIES, TAGS = 0x110000, 0x110001, 0x110002
@@ -89,11 +89,20 @@ def _read_tables(block: IndexBlock, types: dict[int, np.dtype]) -> list[np.ndarr
 
 def read_batch(block: IndexBlock) -> Batch:
     """All that is still alive in the block."""
-    first = key_of(block.pk, 0)
-    arrays = IndexArray.objects.filter(key__gte=first, key__lt=first + ROWS).values_list("key", "data")
-    characters, zones = text_from_postings({key - first: bytes(data) for key, data in arrays}, block.characters)
+    characters, zones = text_from_postings(_postings_of(block.pk), block.characters)
     rows, entries, tags = read_tables(block)
     return Batch(rows, entries, tags, characters, zones).only(alive_rows(block))
+
+
+def read_text(block_id: int, length: int) -> np.ndarray:
+    """The codes of a block's characters, of every row and zone. It is all gaps if the block is gone."""
+    return text_from_postings(_postings_of(block_id), length)[0]
+
+
+def _postings_of(block_id: int) -> dict[int, bytes]:
+    first = key_of(block_id, 0)
+    arrays = IndexArray.objects.filter(key__gte=first, key__lt=first + ROWS).values_list("key", "data")
+    return {key - first: bytes(data) for key, data in arrays}
 
 
 def alive_rows(block: IndexBlock) -> np.ndarray:

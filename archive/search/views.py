@@ -5,11 +5,12 @@ from contextlib import suppress
 from typing import Any
 
 from django.core.paginator import Paginator
-from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from archive import access
+from archive.access.availability import MEDIA
 from archive.access.public_names import public_entries
 from archive.access.visit import Visit
 from archive.catalogue import identifiers
@@ -19,12 +20,14 @@ from archive.search.classes import class_trees
 from archive.search.concurrency import search_turn
 from archive.search.controls import Address
 from archive.search.criteria import Criteria, read_criteria
-from archive.search.facets import LABELS, facets_of
+from archive.search.facets import LABELS, Facet, Value, availability_facet, facets_of, people_by_role, role_facet
 from archive.search.finder import Finder
 from archive.search.forms import AdvancedForm
 from archive.search.hits import Presenter
+from archive.search.offers import offers_for
 from archive.search.ordering import Ordering
 from archive.search.query import MAX_CHARACTERS, QueryError
+from archive.search.roles import ROLES
 from archive.search.service import find_public
 from codetables.notation.errors import NotationError
 
@@ -32,6 +35,8 @@ PAGE_SIZE = 20
 FACET_SIZE = 20
 WHOLE_FACET_SIZE = 2_000
 _MOST_NAMES_NOTED = 6
+# Availability is asked of the files' own tables, which is too slow for every hit of every search.
+_MOST_ASKED_FOR_FILES = 500
 
 
 @require_safe
@@ -41,36 +46,54 @@ def search(request: HttpRequest) -> HttpResponse:
     try:
         criteria = read_criteria(request.GET)
     except QueryError as error:
-        context = {"typed": typed[: 2 * MAX_CHARACTERS], "error": error}
+        context: dict[str, Any] = {"typed": typed[: 2 * MAX_CHARACTERS], "error": error}
         return render(request, "archive/search/results.html", context, status=400)
     if set(request.GET) <= {"q", "level"} and (url := _record_identified(typed.strip(), visit)):
         return HttpResponseRedirect(url)
-    return render(
-        request, "archive/search/results.html", {"typed": typed, **_results(request, find_public(criteria, visit))}
-    )
+    params, finder = request.GET, find_public(criteria, visit)
+    here, offers = Address(params), offers_for(params, finder)
+    context = {
+        "typed": typed,
+        "kept": (kept := [pair for pair in here.pairs if pair[0] != "q"]),
+        "unfiltered_url": here.without(*kept),
+    }
+    # What a date filter left out explains an empty result better than a guess does.
+    if not (len(finder.hits) or finder.undated) and offers and offers[0].stands_in:
+        context["instead"] = instead = offers.pop(0)
+        params, finder = instead.params, find_public(read_criteria(instead.params), visit)
+    return render(request, "archive/search/results.html", context | {"offers": offers} | _results(params, finder))
 
 
-def _results(request: HttpRequest, finder: Finder) -> dict[str, Any]:
-    here, whole = Address(request.GET), request.GET.get("all", "")
+def _results(params: QueryDict, finder: Finder) -> dict[str, Any]:
+    here, whole = Address(params), params.get("all", "")
     ordering = Ordering(finder, access.public_cards(finder.visit.levels))
     # The template gets only numbers, since its context outlives the request and the ordering is large.
-    page = Paginator(range(len(ordering)), PAGE_SIZE).get_page(request.GET.get("page"))
-    facets = facets_of(finder, {name: WHOLE_FACET_SIZE if name == whole else FACET_SIZE for name in LABELS})
-    kept = [pair for pair in here.pairs if pair[0] != "q"]
+    page = Paginator(range(len(ordering)), PAGE_SIZE).get_page(params.get("page"))
+    sizes = {name: WHOLE_FACET_SIZE if name == whole else FACET_SIZE for name in (*LABELS, *ROLES)}
+    facets = facets_of(finder, sizes)
+    panels = [role_facet(finder), _availability(finder), *facets]
+    at_people = [facet.name for facet in panels].index("person")
+    panels[at_people:at_people] = people_by_role(finder, sizes)
     return {
         "results": page,
         "hits": Presenter(finder).hits(ordering[(page.number - 1) * PAGE_SIZE : page.end_index()]),
-        "panels": list(controls.facet_panels(facets, here, finder, whole)),
+        "panels": list(controls.facet_panels(panels, here, finder, whole)),
         "bars": controls.year_bars(facets[-1], here),
         "bar_height": controls.BAR_HEIGHT,
         "undated": len(ordering) - sum(value.count for value in facets[-1].values),
+        "left_out": finder.undated,
+        "left_out_url": here.replacing(("year", "from", "to", "dated"), ("dated", "no")),
         "chips": controls.chips(here, finder),
         "sorts": controls.sort_links(here, finder),
         "names": _names_spelled(finder),
-        "kept": kept,
-        "unfiltered_url": here.without(*kept),
         "search_query": here.query,
     }
+
+
+def _availability(finder: Finder) -> Facet:
+    if len(finder.hits) <= _MOST_ASKED_FOR_FILES:
+        return availability_facet(finder)
+    return Facet("available", "available", [Value(medium, str(label), 0) for medium, label in MEDIA.items()], 0)
 
 
 def _record_identified(text: str, visit: Visit) -> str:

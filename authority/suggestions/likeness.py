@@ -1,5 +1,6 @@
 """Whether one character is a likely slip for another: it sounds alike, or it looks alike."""
 
+import os
 import re
 from collections import defaultdict
 from functools import cache, reduce
@@ -24,7 +25,10 @@ class Traits(NamedTuple):
 
 @cache
 def _tables() -> tuple[Any, Any, Any]:
-    # Imported late: together they take a third of a second, and only the search for duplicates needs them.
+    # Imported late: together they take a third of a second, and only searches need them.
+    # Single characters are all that is looked up, and the table of phrases takes most of the memory.
+    os.environ.setdefault("PYPINYIN_NO_PHRASES", "true")
+    os.environ.setdefault("PYPINYIN_NO_DICT_COPY", "true")
     from four_corner_method import FourCornerMethod
     from pypinyin import Style, pinyin
 
@@ -49,15 +53,34 @@ _RADICALS = frozenset(
 def traits(character: str) -> Traits:
     readings, corners, components = _tables()
     syllables = readings(character)
+    cores = frozenset(_cores(character, components))
+    return Traits(frozenset(syllables), frozenset(map(_blur, syllables)), corners.query(character) or "", cores)
+
+
+def _cores(character: str, components: dict[str, str]) -> set[str]:
     parts = components.get(character, "").split()
     cores = {character}
     for rest, radical in ((parts[1:], parts[:1]), (parts[:-1], parts[-1:])):
         core = "".join(rest)
         if radical and radical[0] in _RADICALS and core and core not in _RADICALS:
             cores.add(core)
-    return Traits(
-        frozenset(syllables), frozenset(map(_blur, syllables)), corners.query(character) or "", frozenset(cores)
-    )
+    return cores
+
+
+@cache
+def _by_core() -> dict[str, str]:
+    components, found = _tables()[2], defaultdict[str, str](str)
+    for character in components:
+        for core in _cores(character, components) - {character}:
+            found[core] += character
+    return dict(found)
+
+
+def second_spellings(character: str) -> set[str]:
+    """Characters that share its main part and its sound, as 劃 does with 畫, and 紀 with 記."""
+    own = traits(character)
+    kin = {other for core in own.cores for other in _by_core().get(core, "") + core * (len(core) == 1)}
+    return {other for other in kin - {character} if traits(other).syllables & own.syllables}
 
 
 def _blur(syllable: str) -> str:

@@ -1,12 +1,16 @@
 """Searches as the public does."""
 
+from urllib.parse import unquote_plus
+
 from django.http import QueryDict
 from django.utils.http import urlencode
 
 from archive import access
 from archive.access.visit import Visit
+from archive.search.controls import Address
 from archive.search.criteria import read_criteria
 from archive.search.facets import LABELS, facets_of
+from archive.search.offers import offers_for
 from archive.search.ordering import Ordering
 from archive.search.service import find_public
 
@@ -39,3 +43,9 @@ def pks(*records):
 
 def entry_of(record, index=0):
     return record.parts.names[index].entry_id
+
+
+def offers(q="", **params):
+    """Each offer's parameters, readably."""
+    found = offers_for(QueryDict(urlencode({"q": q, **params})), finder_for(q, **params))
+    return [unquote_plus(Address(offer.params).query) for offer in found]

@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponsePermanentRedirect
+from django.http import Http404, HttpRequest, HttpResponsePermanentRedirect, QueryDict
 from ninja import Router
 
 from archive import access
@@ -12,10 +12,13 @@ from archive.exchange.api.describing import Describer, record_api_path
 from archive.exchange.api.paging import MOST_ITEMS, Cursor, Limit, facet_value, next_url
 from archive.models import Kind
 from archive.search.concurrency import search_turn
+from archive.search.controls import Address
 from archive.search.criteria import SORTS, TEXT_PARAMETERS, read_criteria
-from archive.search.facets import LABELS, facets_of
+from archive.search.facets import LABELS, Facet, facets_of, people_by_role, role_facet
 from archive.search.hits import Presenter
+from archive.search.offers import offers_for
 from archive.search.ordering import Ordering
+from archive.search.roles import ROLES
 from archive.search.service import find_public
 
 router = Router(tags=["records"])
@@ -30,9 +33,12 @@ FILTERS = {
     "interpellation": "A tape's interpellation code, such as D1.",
     "class": "The id of a class; those under it count too.",
     "person": "The id of an authority entry. A record must name every one given.",
+    "role": f"{', '.join(ROLES)}. It narrows `person`, and names in `q` and the fields of names.",
     "agency": "The id of an authority entry. A record must name every one given.",
     "tag": "A whole subject. A record must have every one given.",
     "year": "The year of the record's first date.",
+    "dated": "`no` gives only the records without a date.",
+    "available": "scans or video: records with such files that anyone may view.",
 }
 
 
@@ -69,11 +75,22 @@ def _page(request: HttpRequest, limit: int, cursor: str) -> dict[str, Any]:
         "count": len(ordering),
         "items": [describer.summary(record, presenter.best_segment(record)) for record in records],
         "next": next_url(request, ordering.cursor_of(cards[limit - 1])) if 0 < limit < len(cards) else None,
-        "facets": {
-            facet.name: [facet_value(facet.parameter, *value) for value in facet.values]
-            for facet in facets_of(finder, dict.fromkeys(LABELS, FACET_SIZE))
-        },
+        "facets": _facets([*facets_of(finder, dict.fromkeys(LABELS, FACET_SIZE)), role_facet(finder)]),
+        "people_by_role": _facets(people_by_role(finder, dict.fromkeys(ROLES, FACET_SIZE))),
+        "undated": finder.undated,
+        "suggestions": [
+            {"label": offer.label, "count": offer.count, "url": _api_url(request, offer.params)}
+            for offer in ([] if cursor else offers_for(request.GET, finder))
+        ],
     }
+
+
+def _api_url(request: HttpRequest, params: QueryDict) -> str:
+    return request.build_absolute_uri(f"{request.path}?{Address(params).query}")
+
+
+def _facets(facets: list[Facet]) -> dict[str, list[dict[str, Any]]]:
+    return {facet.name: [facet_value(facet.parameter, *value) for value in facet.values] for facet in facets}
 
 
 @router.get(

@@ -83,8 +83,19 @@ class Record(RecordSummary):
     relations: list[Relation]
 
 
+class Suggestion(Schema):
+    label: str = Field(description="What it searches, in words.")
+    count: int
+    url: str
+
+
 class RecordPage(Envelope):
     items: list[RecordSummary]
+    people_by_role: dict[str, list[FacetValue]] = Field(
+        description="Add the key as `role` too. Empty once the search names a person or a role."
+    )
+    suggestions: list[Suggestion] = Field(description="Other readings of the query, best first; on the first page.")
+    undated: int = Field(description="Matches that a date filter left out because they have no date.")
 
 
 class NameSummary(Schema):
