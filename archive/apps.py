@@ -6,15 +6,16 @@ from django.utils.translation import gettext_lazy as _
 # Each of these registers signal receivers, job handlers or system checks when imported.
 _WIRING = (
     "archive.catalogue.signal_handlers",
-    "archive.access.mask_upkeep",
     "archive.access.opening",
     "archive.editing.overrides.user_names",
     "archive.editing.overrides.database_indexes",
+    "archive.editing.reports.wiring",
     "archive.editing.review.wiring",
     "archive.editing.signin.wiring",
     "archive.exchange.wiring",
     "archive.ingest.wiring",
     "archive.media.wiring",
+    "archive.access.mask_upkeep",  # After media, whose spans it reads.
     "archive.names.wiring",
     "archive.reading.pages",
     "archive.readers.mail",

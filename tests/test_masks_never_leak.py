@@ -1,14 +1,22 @@
 """Masked text and masked pages, crossed with every public outlet of test_nothing_leaks."""
 
-from urllib.parse import quote
+import subprocess
+from urllib.parse import quote, unquote
 
 import pytest
+from django.core.files.storage import default_storage
 from django.test import Client
 
+from archive.access import Viewer, page_text
+from archive.access.drawn_masks import draw_mask
 from archive.catalogue.revising import change_records
+from archive.catalogue.tree import tree
 from archive.catalogue.versions import load_whole
 from archive.models import Attachment, Case, Fonds, Related, Segment
+from tests.support.crawling import body_of
 from tests.support.factories import make_case, make_file_item, make_tape
+from tests.support.masked_pages import HEIGHT, TEXT, WIDTH, box_of, brightest, lines, shared_page, white_page
+from tests.support.requirements import program
 from tests.support.reviewing import signed_in
 from tests.support.searching import facets, found
 from tests.test_nothing_leaks import (
@@ -99,3 +107,76 @@ def test_a_title_that_is_cut_inside_a_masked_string_shows_none_of_it():
     make_case(summary=f"請{secret}案", masked_text=secret, relations=[beside.identifier])
     text = answer(Client(), f"/id/{beside.identifier}/")[1]
     assert "請○○○" in text and "祕" not in text
+
+
+NAME, NUMBER, ADDRESS, PLAIN = box_of(0, 3, 3), box_of(1, 2, 10), box_of(2, 1, 6), box_of(3, 0, 7)
+TILE = (0, 0, 512, 640)
+
+
+def pictures(client, scan, *cases):
+    """Every picture of the page that the client gets, with the part of the page that it shows."""
+    whole, found = (0, 0, WIDTH, HEIGHT), {}
+    names = [f"/files/scans/{scan.pk}/{name}" for name in ("thumbnail.jpg", "screen.jpg", "page.jpg", "master")]
+    names += [f"/iiif/image/{scan.pk}/full/{size}" for size in ("max/0/default.jpg", "300,/0/gray.png")]
+    addresses = dict.fromkeys(names, whole) | {f"/iiif/image/{scan.pk}/0,0,512,640/256,/0/default.jpg": TILE}
+    for address, shows in (addresses | {f"/files/records/{case.pk}/pages.pdf": whole for case in cases}).items():
+        if (response := client.get(address)).status_code == 200:
+            body = body_of(response)
+            if handed := response.get("X-Accel-Redirect"):
+                body = default_storage.open(unquote(handed.removeprefix("/internal/"))).read()
+            found[address] = (body[body.index(b"\xff\xd8\xff") :] if address.endswith(".pdf") else body, shows)
+    return found
+
+
+def blacked(client, scan, *cases):
+    """By address, the boxes in which no pixel is light."""
+    return {
+        address: {box for box in (NAME, NUMBER, ADDRESS, PLAIN) if brightest(picture, box, shows) < 150}
+        for address, (picture, shows) in pictures(client, scan, *cases).items()
+    }
+
+
+@pytest.mark.parametrize(("rule", "prefix"), [("open", ""), ("open", "/internal/"), ("no_print", "")])
+def test_masks_are_burned_into_every_picture_of_a_shared_page(rule, prefix, settings):
+    settings.YISHI_ACCEL_PREFIX = prefix
+    petition, neighbour, scan = shared_page(texts=(), jpg_restriction=rule)
+    cases, master = (petition, neighbour), f"/files/scans/{scan.pk}/master"
+    before = blacked(Client(), scan, *cases)
+    assert len(before) == (9 if rule == "open" else 6) and not any(before.values())
+    tags = {address: Client().get(address).get("ETag", '"none"') for address in before}
+
+    def everywhere(*boxes):
+        return {address: set(boxes) for address in before if address != master}
+
+    page_text.store_lines(scan, lines())
+    assert blacked(Client(), scan, *cases) == everywhere(NUMBER)
+    publish_with(petition, masked_text="王小明")
+    assert blacked(Client(), scan, *cases) == everywhere(NUMBER, NAME)
+    draw_mask(scan, 80 / WIDTH, 390 / HEIGHT, 240 / WIDTH, 60 / HEIGHT)
+    for who, client in visitors().items():
+        assert blacked(client, scan, *cases) == everywhere(NUMBER, NAME, ADDRESS), who
+    assert [a for a, tag in tags.items() if Client().get(a, headers={"If-None-Match": tag}).status_code == 304] == []
+    assert master not in answer(Client(), f"/id/{neighbour.identifier}/")[1]
+    staff = blacked(signed_in("建檔人員"), scan, *cases)
+    assert len(staff) == 9 and not any(staff.values())
+    draw_mask(scan)
+    assert blacked(Client(), scan, *cases) == everywhere(NUMBER, NAME, ADDRESS, PLAIN)
+    assert default_storage.open(scan.master.path).read() == white_page()
+
+
+def test_masked_words_leave_the_text_of_a_shared_page():
+    petition, neighbour, scan = shared_page()
+    pdf = f"/files/records/{neighbour.pk}/pages.pdf"
+
+    def in_pdf(client):
+        command = [program("pdftotext"), "-", "-"]
+        made = subprocess.run(command, input=body_of(client.get(pdf)), capture_output=True, check=True)
+        return "".join(made.stdout.decode().split())
+
+    assert "王小明" in in_pdf(Client()) and "民生路" in in_pdf(Client())
+    publish_with(petition, masked_text="王小明")
+    draw_mask(scan, 80 / WIDTH, 390 / HEIGHT, 240 / WIDTH, 60 / HEIGHT)
+    read = page_text.text_of(page_text.lines_for(Viewer(), [scan], tree())[scan.pk])
+    assert read == "請願人○○○陳情\n字號○○○○○○○○○○\n住\n請整修雲朵大橋"
+    assert in_pdf(Client()) == "".join(read.split())
+    assert in_pdf(signed_in("建檔人員")) == "".join(TEXT)

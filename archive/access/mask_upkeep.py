@@ -1,16 +1,22 @@
 """Keeps what is derived from masks in step with them."""
 
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any
 
 from django.dispatch import receiver
 
-from archive.access.masking import PUBLIC, masked
+from archive.access import page_text
+from archive.access.masking import PUBLIC, masked, masker_at
 from archive.catalogue import cards
 from archive.catalogue.cards import Change
 from archive.catalogue.name_uses import naming
 from archive.catalogue.signals import records_changed
+from archive.catalogue.spans import OLDER, Book, Span, spans_of
 from archive.catalogue.tree import tree
-from archive.models import MaskedPart, NameUse
+from archive.models import Case, MaskedPart, MaskedSpan, NameUse, PageSpan, Scan
+from archive.models.case import MAX_PAGE
 from authority.resolving import merges
 from authority.signals import entries_changed
 
@@ -31,6 +37,54 @@ def note_masked_parts(changes: list[Change], **kwargs: Any) -> None:
 
 def _names_and_tags(record: Any) -> set[str]:
     return {*record.parts.tags, *(name.written for name in record.parts.names)}
+
+
+@receiver(records_changed)
+def reindex_masked_pages(changes: list[Change], **kwargs: Any) -> None:
+    """A record's strings are masked on its pages. Until it is published, its Holds keep the earlier ones there."""
+    levels, older = tree(), cache(_older_numberings)
+    known = [change.record_id for change in changes if change.before]
+    earlier = list(MaskedSpan.objects.filter(record_id__in=known)) if known else []
+    spans = [
+        MaskedSpan(record_id=change.record_id, **book._asdict(), first=first, last=last)
+        for change in changes
+        if change.after and masker_at(change.record, place := levels.place(change.after.level_id)).strings
+        for span in spans_of(change.record, place)
+        for book, first, last in _pages_reached(span, older)
+    ]
+    if not (earlier or spans):
+        return
+    unpublished = {change.record_id for change in changes if change.after and not change.after.live}
+    kept = {_key(span): span for span in [*(span for span in earlier if span.record_id in unpublished), *spans]}
+    MaskedSpan.objects.filter(record_id__in=known).delete()
+    MaskedSpan.objects.bulk_create(kept.values())
+    pages: dict[Book, list[range]] = defaultdict(list)
+    for span in earlier + spans:
+        pages[Book(span.fonds, span.book, span.kind)].append(range(span.first, span.last + 1))
+    for book, ranges in pages.items():
+        read = Scan.objects.filter(**book._asdict(), text__isnull=False).values_list("pk", "page")
+        page_text.reindex([pk for pk, page in read if any(page in numbers for numbers in ranges)])
+
+
+def _older_numberings(book: Book) -> list[tuple[str, int]]:
+    cases = Case.objects.filter(book=book.book, case_type=book.kind).exclude(supplied_scan_number="").order_by()
+    spans = PageSpan.objects.filter(card_id__in=cases.values("pk"), kind=OLDER).order_by()
+    return list(spans.values_list("book", "own_shift").distinct())
+
+
+def _key(span: MaskedSpan) -> tuple[object, ...]:
+    return span.record_id, span.fonds, span.book, span.kind, span.first, span.last
+
+
+def _pages_reached(span: Span, older: Callable[[Book], list[tuple[str, int]]]) -> Iterator[tuple[Book, int, int]]:
+    """As archive.access.page_rules counts them: up to the next published case, and under older scan numbers too."""
+    last = span.last
+    if span.open_ended:
+        later = PageSpan.objects.filter(**span.book._asdict(), first__gt=span.first, card__live=True).order_by("first")
+        last = later.values_list("first", flat=True).first() or MAX_PAGE
+    yield span.book, span.first, last
+    for book, shift in older(span.book):
+        yield Book(span.book.fonds, book, OLDER), span.first - shift, last - shift
 
 
 @receiver(entries_changed)

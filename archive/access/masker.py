@@ -7,13 +7,12 @@ from functools import cached_property
 from codetables.notation.folding import fold, folded_with_sources
 from codetables.notation.folding_simplified import in_either_script
 from codetables.notation.national_ids import national_id_spans
+from codetables.notation.personal_data import petitioner_names
 from codetables.notation.text import match_key, split_names
 
 MASK = "○"
 _STRIDE = 1_000
 _NOT_A_BREAK = re.compile(r"[^\r\n]")
-# 王小明君等三人 is 王小明 in the 案由.
-_AFTER_A_NAME = re.compile(r"(?<=..)(?:先生|女士|小姐|君)?(?:\s*等.*|\s*[(（].*)?$")
 
 
 class Masker:
@@ -65,9 +64,8 @@ def split_masked_text(text: str) -> list[str]:
     return list(dict.fromkeys(part for line in text.splitlines() for part in split_names(line)))
 
 
-def petitioner_names(petitioners: str) -> list[str]:
-    """Each 請願人 without the words that follow a name."""
-    return [_AFTER_A_NAME.sub("", name, count=1) for name in split_names(petitioners)]
+def with_masked(masked_text: str, strings: Iterable[str]) -> str:
+    return "\n".join(split_masked_text("\n".join([masked_text, *strings])))
 
 
 def masker_for(masked_text: str, petitioners: str = "") -> Masker:

@@ -1,5 +1,6 @@
 """The words on scanned pages. They follow the page's JPG rule, and every outlet gets them from `lines_for`."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
@@ -9,38 +10,21 @@ from django.db.models import F, QuerySet
 from django.dispatch import Signal
 
 from archive.access import Viewer, gate
+from archive.access.page_lines import Box, Line, holds, masked_runs, with_margin, without_masked
+from archive.access.page_lines import around as around
+from archive.access.page_lines import text_of as text_of
+from archive.access.page_masks import drawn_on, maskers_on, whole_page
 from archive.access.page_rules import page_rules
 from archive.catalogue.bulk_sql import batched
+from archive.catalogue.raw_queries import rows, slots
 from archive.catalogue.spans import Book
-from archive.catalogue.tree import Tree
+from archive.catalogue.tree import Tree, tree
 from archive.models import PageText, Scan
 
 # Sent with `scan_ids`, in the transaction that changed what `public_lines` gives for them.
 page_text_changed = Signal()
 
-# x, y, width and height, in pixels of the page's JPG.
-Box = tuple[int, int, int, int]
-
-
-class Line(NamedTuple):
-    """A line, or a column of vertical text, with one box for each character of `text`."""
-
-    text: str
-    boxes: tuple[Box, ...]
-    vertical: bool = False
-
-    @property
-    def box(self) -> Box:
-        return around(self.boxes)
-
-
-def around(boxes: Sequence[Box]) -> Box:
-    left, top = min(box[0] for box in boxes), min(box[1] for box in boxes)
-    return left, top, max(x + w for x, _y, w, _h in boxes) - left, max(y + h for _x, y, _w, h in boxes) - top
-
-
-def text_of(lines: Iterable[Line]) -> str:
-    return "\n".join(line.text for line in lines)
+_READ = "SELECT scan_id, master_id, lines, corrections FROM archive_pagetext WHERE scan_id IN {ids}"
 
 
 def current_texts() -> QuerySet[PageText]:
@@ -59,7 +43,53 @@ def staff_lines(scan_ids: Iterable[int]) -> dict[int, list[Line]]:
 
 def public_lines(scan_ids: Iterable[int]) -> dict[int, list[Line]]:
     """What non-staff get of a page if its rule lets them see it. The page index holds these."""
-    return staff_lines(scan_ids)
+    found, levels = {}, tree()
+    for ids in batched(scan_ids, 500):
+        scans = list(Scan.objects.filter(pk__in=ids))
+        texts, drawn = _texts_of(scans, levels), drawn_on(scans)
+        for scan in scans:
+            if (text := texts.get(scan.pk)) and text.master_id == scan.master_id:
+                found[scan.pk] = without_masked(text.lines, text.masked, drawn.get(scan.pk, []))
+    return found
+
+
+def covers_of(scans: Collection[Scan], levels: Tree) -> dict[int, list[Box]]:
+    """By scan id, what non-staff must not see of its picture. Pages with nothing to mask are left out."""
+    covers: dict[int, list[Box]] = {}
+    for some in batched(scans, 500):
+        texts, drawn = _texts_of(some, levels), drawn_on(some)
+        for scan in some:
+            boxes = drawn.get(scan.pk, [])
+            if (text := texts.get(scan.pk)) and text.masked:
+                # On a new master, nobody knows where those words stand until it has been read.
+                boxes += map(with_margin, text.masked) if text.master_id == scan.master_id else [whole_page(scan)]
+            if boxes:
+                covers[scan.pk] = boxes
+    return covers
+
+
+def covers_for(viewer: Viewer, scans: Iterable[Scan], levels: Tree) -> dict[int, list[Box]]:
+    own = {node.code for node in levels.roots if viewer.is_staff(node.id)}
+    return covers_of([scan for scan in scans if scan.fonds not in own], levels)
+
+
+class _Text(NamedTuple):
+    master_id: int
+    lines: list[Line]
+    masked: list[Box]
+
+
+def _texts_of(scans: Sequence[Scan], levels: Tree) -> dict[int, _Text]:
+    """Words are sought both as read and as corrected, so that a correction takes no mask off the picture."""
+    ids = [scan.pk for scan in scans]
+    stored = {pk: rest for pk, *rest in rows(_READ.format(ids=slots(ids)), *ids)}
+    maskers, found = maskers_on((scan for scan in scans if scan.pk in stored), levels), {}
+    for pk, (master_id, lines, corrections) in stored.items():
+        read = list(map(_line, json.loads(lines)))
+        corrected = _corrected(read, json.loads(corrections))
+        masked = masked_runs(corrected, maskers[pk]) + ([] if corrected is read else masked_runs(read, maskers[pk]))
+        found[pk] = _Text(master_id, corrected, masked)
+    return found
 
 
 def lines_for(
@@ -112,7 +142,7 @@ def _corrected(lines: list[Line], corrections: list[dict]) -> list[Line]:
         kept: list[Line] = []
         place = None
         for line in lines:
-            inside = [_holds(correction["box"], box) for box in line.boxes]
+            inside = [holds(correction["box"], box) for box in line.boxes]
             if not any(inside):
                 kept.append(line)
                 continue
@@ -123,8 +153,3 @@ def _corrected(lines: list[Line], corrections: list[dict]) -> list[Line]:
         kept.insert(len(kept) if place is None else place, _line(correction))
         lines = [line for line in kept if line.text]
     return lines
-
-
-def _holds(outer: Box, inner: Box) -> bool:
-    x, y = inner[0] + inner[2] / 2, inner[1] + inner[3] / 2
-    return outer[0] <= x <= outer[0] + outer[2] and outer[1] <= y <= outer[1] + outer[3]

@@ -5,6 +5,8 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from archive.access.masker import MASK
+from archive.access.masking import PUBLIC, masked
 from archive.catalogue.loading import load_records
 from archive.catalogue.tree import Place
 from archive.fields import field_named, fields_of
@@ -27,9 +29,15 @@ def keep_differences(row: Row, cells: Cells, record: Any, vocabulary: Vocabulary
     """Drops from the row all that the record already says. False if nothing is left."""
     place, parts = vocabulary.levels.place_of(record), record.parts
 
+    # A public download must not put its ○ in place of the original.
+    shown = masked([record], PUBLIC, vocabulary.levels) if any(MASK in text for text in cells.text.values()) else []
+
     def exported(key: str) -> bool:
+        return any(repeats(key, version) for version in (record, *shown))
+
+    def repeats(key: str, version: Any) -> bool:
         # Text keyed into the form can be spelled otherwise than an import would store it.
-        stored = field_named(cells.shape, key).cell(record, place, vocabulary.book)
+        stored = field_named(cells.shape, key).cell(version, place, vocabulary.book)
         if key.startswith("class_") or key not in cells.text:
             return False
         # A browser sends a line break as CR LF, and a spreadsheet saves it again as LF.
@@ -46,7 +54,7 @@ def keep_differences(row: Row, cells: Cells, record: Any, vocabulary: Vocabulary
     row.names = {role: names for role, names in row.names.items() if "segments" in row.values or not exported(role)}
     if row.tags is not None and (set(row.tags) == set(parts.tags) or exported("tags")):
         row.tags = None
-    if row.relations == parts.relations:
+    if row.relations in [version.parts.relations for version in (record, *shown)]:
         row.relations = None
     return row.changes_content or row.address != vocabulary.address_of(place)
 

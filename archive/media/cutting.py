@@ -27,6 +27,15 @@ def marked_part(
     return _finished(images.resized(screen.crop(*wanted.box), *wanted.size), wanted)
 
 
+def masked_page(path: Path, boxes: list[tuple[int, int, int, int]]) -> tuple[bytes, bytes]:
+    """The page's JPG with those boxes black, and its thumbnail."""
+    image, black = images.open_jpeg(path), images.vips().Image.black
+    for x, y, width, height in boxes:
+        image = image.insert(black(max(width, 1), max(height, 1), bands=image.bands), x, y)
+    page = images.jpeg(image)
+    return page, images.thumbnail_of(page)
+
+
 def marked_thumbnail(path: Path, reader: str = "") -> bytes:
     return images.jpeg(watermarked(images.open_jpeg(path), reader))
 

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 from archive.access.gate import Protection, page_protection
 from archive.access.page_rules import PageRule, page_rules
+from archive.access.page_text import covers_of
+from archive.access.terms import CLOSED
 from archive.catalogue.raw_queries import rows
 from archive.catalogue.spans import Span, spans_of
 from archive.catalogue.tree import Place, Tree
@@ -71,16 +73,26 @@ def leaves_in(span: Span | None, scans: list[Scan], levels: Tree) -> list[Leaf]:
     if span is None or not ready:
         return []
     rules = page_rules(span.book, [scan.page for scan in ready], levels)
+    masters = master_protections(ready, levels, rules)
     return [
         Leaf(
             scan,
             rules[scan.page],
             page_protection(scan, levels, rules[scan.page]),
-            page_protection(scan, levels, rules[scan.page], master=True),
+            masters[scan.pk],
             span.first <= scan.page <= span.last,
         )
         for scan in ready
     ]
+
+
+def master_protections(
+    scans: list[Scan], levels: Tree, rules: dict[int, PageRule] | None = None
+) -> dict[int, Protection]:
+    """By scan id. A mask withholds the master, which is never altered. `rules` are by page."""
+    found = {scan.pk: page_protection(scan, levels, (rules or {}).get(scan.page), master=True) for scan in scans}
+    masked = covers_of([scan for scan in scans if found[scan.pk].is_open], levels)
+    return found | {pk: found[pk]._replace(rule=CLOSED) for pk in masked}
 
 
 def leaves_of(record: Any, levels: Tree) -> list[Leaf]:

@@ -12,8 +12,9 @@ from wagtail.admin.ui.menus import MenuItem as PageMenuItem
 from wagtail.log_actions import LogFormatter
 from wagtail.models import BaseLogEntry
 
+from archive.access import drawn_masks
 from archive.media import urls  # noqa: F401 (registers the `row` converter)
-from archive.media.admin import record_files, uploads, waiting
+from archive.media.admin import masks, record_files, uploads, waiting
 from archive.models import Record
 
 
@@ -28,6 +29,7 @@ def admin_urls() -> list[URLPattern]:
         path("media/", uploads.upload, name="media_upload"),
         path("media/uploads/<row:pk>/", uploads.report, name="media_upload_report"),
         path("media/records/<row:pk>/", record_files.record_files, name="media_record"),
+        path("media/masks/<row:pk>/", masks.page_masks, name="media_masks"),
         path("media/waiting/", waiting.waiting, name="media_waiting"),
         path("media/waiting/<row:pk>/", waiting.waiting_file, name="media_waiting_file"),
     ]
@@ -52,6 +54,13 @@ def record_files_button(page: Any, user: Any, **kwargs: Any) -> Iterator[Any]:
 def register_actions(actions: Any) -> None:
     actions.register_action("yishi.take_off_file", _("Take a file off"), _("A scan or video was taken off"))
     actions.register_action("yishi.refuse_file", _("Turn a file down"), _("A scan or video was turned down"))
+
+    @actions.register_action(drawn_masks.LOG_ACTION)
+    class Masked(LogFormatter):
+        label = _("Mask a page")
+
+        def format_message(self, log_entry: BaseLogEntry) -> str:
+            return gettext("Masked on page %(page)s: %(where)s") % log_entry.data
 
     @actions.register_action("yishi.replace_file")
     class Replaced(LogFormatter):

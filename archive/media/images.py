@@ -187,8 +187,11 @@ def derive_page(path: Path, media_type: str, page: int | None = None) -> PageIma
 def page_images(image: Any) -> PageImages:
     image = _for_screens(image)
     page = jpeg(image)
-    thumbnail = vips().Image.thumbnail_buffer(page, THUMBNAIL_SIDE, size="down").jpegsave_buffer(keep="none")
-    return PageImages(page, thumbnail, image.width, image.height, image.bands == 3, flawed=False)
+    return PageImages(page, thumbnail_of(page), image.width, image.height, image.bands == 3, flawed=False)
+
+
+def thumbnail_of(page: bytes) -> bytes:
+    return vips().Image.thumbnail_buffer(page, THUMBNAIL_SIDE, size="down").jpegsave_buffer(keep="none")
 
 
 def _is_blank(made: PageImages) -> bool:

@@ -19,8 +19,16 @@ class ScanPdf:
     """A list of parts, each either bytes or a stored file's name and size, so its length is known beforehand."""
 
     def __init__(
-        self, scans: list[Scan], title: str, *, right_to_left: bool, lines: Mapping[int, list[Line]] | None = None
+        self,
+        scans: list[Scan],
+        title: str,
+        *,
+        right_to_left: bool,
+        lines: Mapping[int, list[Line]] | None = None,
+        pictures: Mapping[int, str] | None = None,
     ) -> None:
+        """`pictures` names, by scan id, the stored JPGs to use in place of the plain ones."""
+        self._pictures = pictures or {}
         self.length = 0
         self._lines, self._font = lines or {}, InvisibleFont()
         self._font_object = _FIRST_PAGE_OBJECT + len(scans) * _OBJECTS_PER_PAGE
@@ -58,7 +66,7 @@ class ScanPdf:
         )
         drawing = zlib.compress(f"q {width} 0 0 {height} 0 0 cm /Scan Do Q{text}".encode())
         self._object(f"/Filter/FlateDecode/Length {len(drawing)}", drawing)
-        name = store.page_path(scan)
+        name = self._pictures.get(scan.pk) or store.page_path(scan)
         size = default_storage.size(name)
         self._object(
             f"/Type/XObject/Subtype/Image/Width {scan.width}/Height {scan.height}/BitsPerComponent 8"

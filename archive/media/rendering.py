@@ -47,6 +47,10 @@ def render(path: Path, scan: Scan, allowed: Allowance, wanted: ImageRequest, rea
     return _apart(path, [full, wanted])
 
 
+def masked_page(path: Path, boxes: list[tuple[int, int, int, int]]) -> tuple[bytes, bytes]:
+    return _SMALL.submit(cutting.masked_page, path, boxes).result()
+
+
 def marked_thumbnail(path: Path, reader: str = "") -> IO[bytes]:
     return _here(cutting.marked_thumbnail, path, reader)
 

@@ -10,7 +10,7 @@ from archive.models.import_upload import ImportUpload
 from archive.models.imports import Import, ImportChange, ImportFile
 from archive.models.job import Job
 from archive.models.legacy import LegacyItem, LegacyPath, OldAddress
-from archive.models.mask import Mask, MaskedPart, MaskedSpan
+from archive.models.mask import Mask, MaskedPart, MaskedSpan, PersonalDataHint
 from archive.models.move_request import MoveRequest
 from archive.models.name_use import NameUse, Role
 from archive.models.operations import Chore, DailyCount, FixityCheck, Worker
@@ -66,6 +66,7 @@ __all__ = [
     "PageSpan",
     "PageText",
     "Parts",
+    "PersonalDataHint",
     "ProposedCase",
     "Record",
     "RecordTag",

@@ -15,6 +15,8 @@ class ImportUpload(models.Model):
     publish = models.BooleanField(default=False)
     add_codes = models.BooleanField(default=False)
     skip_bad = models.BooleanField(default=False)
+    # The personal data that the dry run pointed out, and that the user chose to mask.
+    masks = models.JSONField(default=list)
     # Counts the dry runs, so that a confirmation or a slow job cannot be taken for a later one's.
     round = models.PositiveIntegerField(default=0)
     preview = models.JSONField(null=True)

@@ -48,3 +48,17 @@ class MaskedSpan(models.Model):
 
     def __str__(self) -> str:
         return f"{self.record_id}: {self.book} {self.first}-{self.last}"
+
+
+class PersonalDataHint(models.Model):
+    """A record whose stored version seems to show personal data."""
+
+    record = models.OneToOneField(
+        "archive.Record", models.DO_NOTHING, primary_key=True, related_name="+", db_constraint=False
+    )
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return str(self.record_id)

@@ -118,7 +118,9 @@ HELP = {
     "secrecy": _("Only unclassified records are public."),
     "opens_on": _("Hidden from the public before this day."),
     "closes_on": _("Hidden from the public after this day."),
-    "masked_text": _("One on each line. The public sees ○ in its place, on the scans too, and cannot search for it."),
+    "masked_text": _(
+        "Separate several with semicolons. The public sees ○, on the scans too, and cannot search for it."
+    ),
     "jpg_restriction": _("Also governs attachments."),
     "identifier": _("Only for a number that is already in use. Leave it empty to have one generated."),
     "scan_number": _("Only for an older scan number, such as 0-09-0-04-1901."),

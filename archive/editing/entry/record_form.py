@@ -1,6 +1,7 @@
 """What the forms of cases, tapes and file items share."""
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, ClassVar
 
 from django import forms
@@ -19,7 +20,7 @@ from archive.editing.entry.inputs import Input, TextInput
 from archive.editing.entry.layout import HELP
 from archive.editing.entry.rows import AttachmentsInput, RelationsInput
 from archive.fields import FIELDS, Shape, codecs
-from archive.fields.doubts import doubts_of, future_dates
+from archive.fields.doubts import Doubt, doubts_of, future_dates
 from archive.models import Name, Parts
 from codetables.book import codebook
 from codetables.notation.dates import PartialDate
@@ -167,6 +168,14 @@ class RecordForm(WagtailAdminPageForm):
 
     def warnings(self) -> dict[str, str]:
         """By field, what is doubtful in the values so far. It stops no save."""
+        return {key: " ".join(map(str, doubts)) for key, doubts in self.doubts.items()}
+
+    def hints(self) -> dict[str, list[str]]:
+        """By field, the likely personal data in it."""
+        return {key: [doubt.mask for doubt in doubts if doubt.mask] for key, doubts in self.doubts.items()}
+
+    @cached_property
+    def doubts(self) -> dict[str, list[Doubt]]:
         values = self.values
         version = with_state(self.instance, {"identifier": values["identifier"] or None})
         for column, value in self.typed_columns().items():
@@ -174,8 +183,7 @@ class RecordForm(WagtailAdminPageForm):
         kept = {(name.role, name.written): name for name in self.parts.names}
         typed = (kept.get((role, text), Name(role, text)) for role in self.roles for text in values[role])
         version.loaded_parts = self.parts._replace(names=tuple(typed))
-        found = doubts_of([version], [self.typed_place()])[0]
-        return {key: " ".join(map(str, doubts)) for key, doubts in found.items()}
+        return doubts_of([version], [self.typed_place()])[0]
 
     def check_identifier(self) -> None:
         if self.identifier_is_fixed or not self.readable("identifier"):

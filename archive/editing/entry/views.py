@@ -68,7 +68,7 @@ class Entry:
         )
         form.defer_required_fields()
         problems = {name: " ".join(errors) for name, errors in form.errors.items() if name != "segments"}
-        return JsonResponse(form.forming() | {"problems": problems, "warnings": form.warnings()})
+        return JsonResponse(form.forming() | {"problems": problems, "warnings": form.warnings(), "hints": form.hints()})
 
     @property
     def level(self) -> Page:

@@ -15,6 +15,7 @@ _OURS = {
     *_names("", "sign_in_policy reader_requests reader_request reader_views visitor_reports visitor_report"),
     *_names("entry_", "start renumber names checklist matches related upload"),
     *_names("", "records change_log completeness job"),
+    *_names("", "personal_data mask_text media_masks"),
     *_names("review_", "submit approve return change move withdraw delete"),
     *_names("", "union_catalog_preview union_catalog_level dacatalog_zip dc_zip"),
     *_names("export", "s _level _listing _search _file _template _codes _classes"),

@@ -7,6 +7,7 @@ from wagtail.admin.menu import MenuItem
 from archive.editing.listing.hooks import StaffMenuItem
 from archive.editing.reports.change_log import ChangeLogView, may_read_log
 from archive.editing.reports.completeness import CompletenessView
+from archive.editing.reports.personal_data import PersonalDataView
 
 _REPLACED_REPORTS = ("site-history", "workflows", "workflow-tasks", "aging-pages", "page-types-usage")
 
@@ -21,6 +22,7 @@ def report_urls() -> list[URLPattern]:
     return [
         path("reports/changes/", ChangeLogView.as_view(), name="change_log"),
         path("reports/incomplete/", CompletenessView.as_view(), name="completeness"),
+        path("reports/personal-data/", PersonalDataView.as_view(), name="personal_data"),
     ]
 
 
@@ -33,6 +35,12 @@ def change_log_menu_item() -> MenuItem:
 def completeness_menu_item() -> MenuItem:
     label = _("Incomplete records")
     return StaffMenuItem(label, reverse("completeness"), name="completeness", icon_name="warning", order=20)
+
+
+@hooks.register("register_reports_menu_item")
+def personal_data_menu_item() -> MenuItem:
+    label = _("Likely personal data")
+    return StaffMenuItem(label, reverse("personal_data"), name="personal-data", icon_name="warning", order=25)
 
 
 @hooks.register("construct_reports_menu")

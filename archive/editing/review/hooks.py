@@ -13,6 +13,7 @@ from archive.access.permissions import granted_paths
 from archive.editing.review.actions import Action
 from archive.editing.review.changing import LOG_ACTION
 from archive.editing.review.dashboard import WorkPanel
+from archive.editing.review.masking import mask_text
 from archive.editing.review.progress import JobView
 from archive.editing.review.running import ACTIONS
 from archive.editing.review.views import ActionView
@@ -69,3 +70,8 @@ def review_log_actions(actions: Any) -> None:
 @hooks.register("register_record_actions")
 def record_actions() -> list[type[Action]]:
     return list(ACTIONS.values())
+
+
+@hooks.register("register_admin_urls")
+def masking_urls() -> list[URLPattern]:
+    return [path("records/<int:pk>/mask/", mask_text, name="mask_text")]

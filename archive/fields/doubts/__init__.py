@@ -14,6 +14,7 @@ from archive.catalogue.tree import Place, tree
 from archive.fields.doubts.doubt import Doubt, DoubtKind
 from archive.fields.doubts.neighbours import Neighbours
 from archive.fields.doubts.own_values import CHECKS, dates_in, future_dates
+from archive.fields.doubts.personal_data import personal_data
 from archive.models import Record
 
 __all__ = ["Doubt", "DoubtKind", "doubts_of", "future_dates"]
@@ -25,7 +26,7 @@ def doubts_of(versions: Iterable[Record], places: Iterable[Place] | None = None)
     Versions are compared with one another and with the stored records of their meetings and books, in which each stands
     in for its own stored row. They are read once and not kept. `places` is for versions that are not in the tree yet.
     """
-    levels, checks = tree(), [*CHECKS, *hooks.get_hooks("find_doubts")]
+    levels, checks = tree(), [*CHECKS, personal_data, *hooks.get_hooks("find_doubts")]
     found: list[dict[str, list[Doubt]]] = []
     neighbours = Neighbours()
     for version, given in zip(versions, repeat(None) if places is None else places, strict=False):

@@ -14,6 +14,7 @@ class DoubtKind(models.TextChoices):
     TEXT = "text", _("Lost or repeated text")
     NAME = "name", _("Not one name")
     IDENTIFIER = "identifier", _("Damaged identifier")
+    PERSONAL = "personal", _("Likely personal data")
 
 
 class Doubt(NamedTuple):
@@ -23,6 +24,8 @@ class Doubt(NamedTuple):
     message: str
     suggestion: str = ""
     kind: str = ""
+    # What one click would add to 遮蔽文字.
+    mask: str = ""
 
     def __str__(self) -> str:
         return with_suggestion(self.message, self.suggestion)

@@ -32,7 +32,8 @@ def authorised_scan(
     viewer, scan = visit.viewer, next(iter(holdings.with_masters(Scan, "d.id = %s", pk)), None)
     if scan is None or not (master or scan.state == Derivation.READY):
         raise Http404
-    protection = gate.page_protection(scan, visit.levels, master=master)
+    levels = visit.levels
+    protection = holdings.master_protections([scan], levels)[pk] if master else gate.page_protection(scan, levels)
     return scan, gate.authorise(viewer, protection, needed), protection
 
 

@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import IO
 
 from django.http import Http404, HttpRequest, HttpResponseBase, StreamingHttpResponse
@@ -9,6 +9,7 @@ from archive.access.gate import Allowance, Protection
 from archive.access.visit import Visit
 from archive.media import formats, holdings, images, rendering, store
 from archive.media.image_requests import FORMATS, ImageRequest
+from archive.media.masked_pages import shown_path, shown_paths
 from archive.media.pdf import ScanPdf
 from archive.media.responses import as_download, conditional, file_route, send_made, send_stored
 from archive.media.views.lookup import authorised_scan, download_name, stored_record, visible_card
@@ -26,7 +27,7 @@ def master(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
 @file_route
 def page(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     scan, _allowed, protection = authorised_scan(visit, pk, Allowance.DOWNLOAD)
-    path, name = store.page_path(scan), _page_name(scan, ".jpg")
+    path, name = shown_path(scan, visit), _page_name(scan, ".jpg")
     return send_stored(request, path, formats.JPEG, is_open=protection.is_open, download_as=name)
 
 
@@ -40,7 +41,7 @@ def screen(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
 @file_route
 def thumbnail(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     scan, allowed, protection = authorised_scan(visit, pk, Allowance.VIEW)
-    name = store.page_path(scan, store.THUMBNAIL)
+    name = shown_path(scan, visit, store.THUMBNAIL)
     if allowed == Allowance.DOWNLOAD:
         return send_stored(request, name, formats.JPEG, is_open=protection.is_open)
     reader = gate.reader_mark(visit.viewer, protection)
@@ -60,7 +61,8 @@ def pdf(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     scans = [leaf.scan for leaf in leaves]
     lines = page_text.lines_for(visit.viewer, scans, visit.levels, Allowance.DOWNLOAD)
     try:
-        made = ScanPdf(scans, record.title, right_to_left=holdings.reads_right_to_left(record), lines=lines)
+        right_to_left, pictures = holdings.reads_right_to_left(record), shown_paths(scans, visit)
+        made = ScanPdf(scans, record.title, right_to_left=right_to_left, lines=lines, pictures=pictures)
     except FileNotFoundError:
         raise Http404 from None
     response = StreamingHttpResponse(iter(() if request.method == "HEAD" else made), content_type=formats.PDF)
@@ -71,7 +73,7 @@ def pdf(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
 def send_part(
     request: HttpRequest, scan: Scan, allowed: Allowance, protection: Protection, wanted: ImageRequest
 ) -> HttpResponseBase:
-    name, full = store.page_path(scan), (scan.width, scan.height)
+    name, full = shown_path(scan, Visit.of(request)), (scan.width, scan.height)
     if allowed == Allowance.DOWNLOAD and wanted == ImageRequest((0, 0, *full), full):
         return send_stored(request, name, formats.JPEG, is_open=protection.is_open)
 
@@ -81,7 +83,7 @@ def send_part(
             name, lambda path: rendering.render(path, scan, allowed, wanted, reader), FORMATS[wanted.format]
         )
 
-    return conditional(request, f"{scan.master.sha256}-{allowed.name.lower()}", protection.is_open, make)
+    return conditional(request, f"{PurePath(name).stem}-{allowed.name.lower()}", protection.is_open, make)
 
 
 def _made_from(name: str, make: Callable[[Path], IO[bytes]], media_type: str) -> HttpResponseBase:

@@ -2,13 +2,15 @@
 (() => {
   if (!window.entry) return;
   const { root, form, field, ask } = window.entry;
-  const UNCHECKED = ["full_text", "notes"];
+  // Checked when they are left, and only so far.
+  const LONG_TEXTS = ["full_text", "notes"];
+  const MOST_CHECKED = 20000;
   let timer;
   let latest = 0;
 
   async function check() {
     const values = new FormData(form);
-    UNCHECKED.forEach((name) => values.has(name) && values.set(name, "…"));
+    LONG_TEXTS.forEach((name) => values.has(name) && values.set(name, values.get(name).slice(0, MOST_CHECKED)));
     const turn = ++latest;
     const answer = await ask(`${form.action.split("?")[0]}?check`, values, "POST").catch(() => null);
     if (answer?.echoes && turn === latest) show(answer, values);
@@ -27,12 +29,32 @@
       echo.textContent = problem ? (quiet ? "" : problem) : reading;
       echo.classList.toggle("entry-echo--warning", Boolean(warning));
       echo.classList.toggle("entry-echo--problem", Boolean(problem));
+      offerMasks(slot, answer.hints[name] ?? []);
     }
     const number = field("number");
     if (answer.offer && number.value && number.value === sent.get("number") && number !== document.activeElement) {
       number.value = answer.offer.number;
       field("offer").value = answer.offer.token;
     }
+  }
+
+  function offerMasks(slot, hints) {
+    const { make, set, text } = window.entry;
+    const earlier = slot.querySelector(".entry-masks");
+    // A button that is replaced between the press and the release loses its click.
+    if ((earlier?.dataset.hints ?? "") === hints.join()) return;
+    earlier?.remove();
+    if (!hints.length) return;
+    const buttons = hints.map((hint) => {
+      const className = "button button-small button-secondary";
+      const onclick = () => {
+        const masked = field("masked_text");
+        set(masked, `${masked.value.trim()}\n${hint}`.trim());
+        slot.querySelector("textarea, input").focus();
+      };
+      return make("button", { type: "button", className, onclick }, text("mask").replace("%(text)s", () => hint));
+    });
+    slot.appendChild(make("p", { className: "entry-masks" }, ...buttons)).dataset.hints = hints.join();
   }
 
   function schedule(event) {
@@ -43,7 +65,7 @@
       slot.querySelector(".w-field--error")?.classList.remove("w-field--error");
       event.target.removeAttribute("aria-invalid");
     }
-    if (UNCHECKED.includes(slot.dataset.slot)) return;
+    if (LONG_TEXTS.includes(slot.dataset.slot) && event.type !== "change") return;
     clearTimeout(timer);
     timer = setTimeout(check, 200);
   }
