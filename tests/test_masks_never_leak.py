@@ -34,6 +34,7 @@ from tests.test_nothing_leaks import (
 pytestmark = pytest.mark.django_db
 
 WORDS = ("祕辛", "隱某某", "隱形署", "藏鏡")
+NEARLY = ("隱某", "隱某甲", "隱形", "藏")
 ID_NUMBER = "A123456789"
 
 
@@ -52,6 +53,8 @@ def showing(words, client, addresses, values):
 def test_masked_text_shows_in_no_outlet(site, tmp_path):  # noqa: F811
     values = site | add_secrets(site, tmp_path, live=True)
     addresses = [address for address in LISTS + HARVESTS + NAMED + ASKED if "祕" not in address]
+    # A search that finds little offers other words and names.
+    addresses += [f"{route}?q={near}" for route in ("/search/", "/api/v1/records/", "/names/") for near in NEARLY]
     assert len(showing(WORDS, Client(), addresses, values)) > 30
 
     def mask(version):
