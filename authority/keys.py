@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from codetables.notation.folding import fold
+from codetables.notation.folding import fold, without_radicals
 
 MAX_NAME = 255
 # What typists put for a character that their computer lacks.
@@ -24,7 +24,7 @@ def key_parts(key: str) -> tuple[str, str]:
 
 
 def tidy(name: str) -> str:
-    """The same spelling without stray spaces, invisible characters or compatibility ideographs."""
-    spaced = " ".join(unicodedata.normalize("NFC", name).split())
+    """The same spelling without stray spaces, invisible characters, radicals or compatibility ideographs."""
+    spaced = " ".join(unicodedata.normalize("NFC", without_radicals(name)).split())
     visible = "".join(c for c in spaced if unicodedata.category(c) not in ("Cc", "Cf", "Cs"))
     return _SPACE_BETWEEN_HAN.sub("", visible).strip()

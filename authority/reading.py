@@ -1,6 +1,7 @@
 """Reads a name as written into its agency, post and person. It consults no table."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from authority import vocabulary as words
@@ -18,6 +19,19 @@ _POST = "(?:{}){{0,2}}(?:{})(?!會)".format(
 _POSTS = re.compile(rf"{_POST}(?:兼?{_POST})*")
 _BRACKETED_POST = re.compile(rf" ?[(（]({_POSTS.pattern}|代理?)[)）]$")
 _AGENCY_END = re.compile("|".join((*words.SURE_AGENCY_ENDINGS, *words.AGENCY_ENDINGS)))
+# Typists space a label out to line it up, and may leave out its colon.
+_LABELS = "|".join("[ 　]*".join(label) for label in words.ROLE_LABELS)
+ROLE_LABEL = re.compile(rf"({_LABELS}|(?:提案|連署|附議)(?=[：:]))(?:[ 　]*[：:]|\s|$)")
+# A party, a constituency or a remark. A romanised name in brackets is part of the name.
+_NOTE = re.compile(r" ?[(（][^()（）a-zA-Z]*[)）]$")
+_BRACKETS = re.compile(r"[(（][^()（）]*[)）]")
+_DEBRIS = re.compile(r"&#?\w+;|&#\d|[<>=]|_x[0-9A-F]{4}_|://")
+_DATE = re.compile(
+    r"(?:中華民國|民國)? ?[\d〇○零一二三四五六七八九十百]+ ?年 ?(?:[\d一二三四五六七八九十]+ ?[月日] ?)*"
+)
+_ONE_OF_SEVERAL = f"[{''.join(sorted(words.COMMON_SURNAMES))}][一-鿿]{{1,3}}"
+_SEVERAL = re.compile(rf"(?=.{{6}})(?:{_ONE_OF_SEVERAL}[.．/／‧·•・及與和]?){{2,}}")
+_LONGEST_AGENCY = 40
 
 
 class Reading(NamedTuple):
@@ -28,13 +42,43 @@ class Reading(NamedTuple):
     post: str = ""
 
 
+@lru_cache(16_384)
 def read_name(written: str, *, usually_agency: bool = False) -> Reading:
-    text = _without_trailers(tidy(written)) if len(written) <= MAX_WRITTEN else ""
+    text = tidy(written) if len(written) <= MAX_WRITTEN else ""
+    if (label := ROLE_LABEL.match(text)) and not label[1].endswith(("請願人", "陳情人")):
+        text = text[label.end() :]
+    if ROLE_LABEL.search(text) or _DEBRIS.search(text):
+        return Reading()
+    reading = _read(text, usually_agency)
+    return reading if _can_be_a_person(reading.person) and _can_be_an_agency(reading.agency) else Reading()
+
+
+def names_nobody(written: str, *, usually_agency: bool = False) -> bool:
+    reading = read_name(written, usually_agency=usually_agency)
+    return not (reading.person or reading.agency)
+
+
+def _can_be_a_person(name: str) -> bool:
+    # An indigenous name of nine characters has dots in it.
+    if re.search(r"[\d()（），、；,;]|[一-鿿]{9}", _BRACKETS.sub("", name)) or _DATE.fullmatch(name):
+        return False
+    return _fits_a_person(name) and not _SEVERAL.fullmatch(name) if len(name) > 5 else True
+
+
+def _can_be_an_agency(name: str) -> bool:
+    is_torn = re.search("[()（）]", _BRACKETS.sub("", name))
+    return not (is_torn or _DATE.fullmatch(name) or len(key_parts(name_key(name))[0]) > _LONGEST_AGENCY)
+
+
+def _read(text: str, usually_agency: bool) -> Reading:
+    text = _without_trailers(text)
     if not any(character.isalpha() for character in text) or text.startswith(words.NOBODY):
         return Reading()
     if bracketed := _BRACKETED_POST.search(text):
-        reading = read_name(text[: bracketed.start()], usually_agency=usually_agency)
+        reading = _read(text[: bracketed.start()], usually_agency)
         return reading._replace(post=reading.post or bracketed[1])
+    if (note := _NOTE.search(text)) and (noted := _read(text[: note.start()], usually_agency)).person:
+        return noted
     *heads, last = (part.strip() for part in re.split("[：:]", text))
     if heads:
         return _read_parts(heads, last, usually_agency)
@@ -78,7 +122,7 @@ def _read_titled(text: str, usually_agency: bool) -> Reading | None:
             continue
         for length in (2, 1) if len(after) <= 2 else ():
             agency, surname = before[:-length], before[-length:]
-            if len(surname) == length and _is_surname(surname, alone=not agency) and _is_agency_or_empty(agency):
+            if len(surname) == length and words.is_surname(surname, alone=not agency) and _is_agency_or_empty(agency):
                 return Reading(surname + after, agency, post)
         could_be_agency = (usually_agency and bool(before)) or after.endswith(words.AGENCY_ENDINGS)
         if _is_person(after) or (len(after) > 1 and not could_be_agency and _fits_a_person(after)):
@@ -106,7 +150,7 @@ def _read_bare(text: str, usually_agency: bool) -> Reading:
     if usually_agency or _is_agency(text):
         return Reading(agency=text)
     # `邱素芬議` is 邱素芬議員 cut short, but `張廖文議` is a name.
-    if text.endswith("議") and (len(text) > 4 or (len(text) == 4 and not _is_surname(text[:2]))):
+    if text.endswith("議") and (len(text) > 4 or (len(text) == 4 and not words.is_surname(text[:2]))):
         return Reading(person=text[:-1])
     return Reading(person=text) if _fits_a_person(text) else Reading()
 
@@ -117,19 +161,8 @@ def _agency_of(before: str, post: str) -> str:
     return before
 
 
-def _is_surname(text: str, *, alone: bool = False) -> bool:
-    """One character standing alone before a title is a surname, however rare."""
-    if len(text) == 1:
-        return alone or text in words.SURNAMES
-    return text in words.COMPOUND_SURNAMES or all(character in words.SURNAMES for character in text)
-
-
-def _starts_with_surname(text: str) -> bool:
-    return text[:1] in words.SURNAMES or text[:2] in words.COMPOUND_SURNAMES
-
-
 def _is_person(text: str) -> bool:
-    return _starts_with_surname(text) and 2 <= len(text) <= 4 and not _is_agency(text)
+    return words.starts_with_surname(text) and 2 <= len(text) <= 4 and not _is_agency(text)
 
 
 def _fits_a_person(text: str) -> bool:
@@ -148,7 +181,7 @@ def _is_agency(text: str) -> bool:
         return False
     if len(text) > 4:
         return True
-    return not _starts_with_surname(text) or text.startswith(words.PLACES_LIKE_NAMES)
+    return not words.starts_with_surname(text) or text.startswith(words.PLACES_LIKE_NAMES)
 
 
 def _is_agency_or_empty(text: str) -> bool:

@@ -2,13 +2,15 @@
 
 _words = str.split
 
-SURNAMES = frozenset(
+# Commonest first.
+_SURNAMES = (
     "陳林黃黄張李王吳劉蔡楊許鄭謝洪郭邱曾廖賴徐周葉蘇莊呂江何蕭羅高潘簡朱鍾鐘游彭詹胡施沈余盧梁趙顏柯翁魏孫戴范方宋"
     "鄧杜傅侯曹薛丁卓阮馬董温溫唐藍石蔣古紀姚連馮歐程湯田康姜白汪鄒尤巫黎涂凃龔嚴韓袁金童陸夏柳邵錢伍倪于譚駱熊任甘"
     "秦顧毛章史官萬俞雷粘饒闕凌崔尹孔辛武辜陶段龍韋葛池孟褚殷麥賀賈莫文管關向包丘梅華利裴樊房全佘左花魯安鮑郝穆塗邢"
     "蒲成谷常閻練盛鄔耿聶符申祝繆陽解曲岳齊籃應單舒畢喬龎龐翟牛鄞留季覃卜項喻商滕焦車買虞苗戚牟雲巴力艾樂臧司樓費屈"
     "宗幸衛尚靳祁諶桂沙欒宮路刁時瞿柴柏鄺談查霍隋閔松甯竇儲吉甄冉仲湛卞匡婁榮景席岑伊仇蒙易晏米郁鞠叢狄強溥揭萊鈕"
 )
+SURNAMES, COMMON_SURNAMES = frozenset(_SURNAMES), frozenset(_SURNAMES[:150])
 COMPOUND_SURNAMES = frozenset({"歐陽", "司馬", "司徒", "上官", "諸葛", "端木", "皇甫", "尉遲", "夏侯", "東方", "令狐"})
 
 # The head of a 廳 is a 廳長, so `農林廳長` names the 農林廳 as well as the post.
@@ -49,3 +51,19 @@ PLACES_LIKE_NAMES = (
 )
 # What stands in a column of names and names nobody.
 NOBODY = ("連署", "全體", "同上", "不詳", "從缺", "本會同仁", "各議員", "等人")
+# What heads the names of one role, as in `提案人：… 連署人：…`.
+ROLE_LABELS = (
+    *_words("共同提案人 提案人 提案者 提案議員 提議人 動議人 質詢人 質詢議員 連署人 連署者 連署議員 附議人 附署人"),
+    *_words("提案機關 提案單位 請願人 陳情人 請願機關 請願團體 備詢人 備詢官員 答詢人 出席議員"),
+)
+
+
+def is_surname(text: str, *, alone: bool = False) -> bool:
+    """One character standing alone before a title is a surname, however rare."""
+    if len(text) == 1:
+        return alone or text in SURNAMES
+    return text in COMPOUND_SURNAMES or all(character in SURNAMES for character in text)
+
+
+def starts_with_surname(text: str) -> bool:
+    return text[:1] in SURNAMES or text[:2] in COMPOUND_SURNAMES

@@ -21,9 +21,10 @@ from archive.models.record import MAX_IDENTIFIER, slug_for
 from codetables.book import CodeBook, codebook
 from codetables.locks import write_lock
 from codetables.notation.errors import NotationError, unreadable
+from codetables.notation.text import visible
 
 TAPE_FONDS = "003"
-_FONDS, _SESSION = r"(\d{3}[0-9a-z]*)", r"(\d{2,3}[OEI]A|0000)"
+_FONDS, _SESSION = r"(\d{3}[0-9a-z]*)", r"(\d{2,3}[OEIA]A|0000)"
 _PROVINCIAL = re.compile(rf"{_FONDS}-(\d{{2,3}})-{_SESSION}-(\d{{2,4}})-(\d\d?)-(\d\d?)-(\d\d?)-(\d{{4,7}})")
 _LOCAL = re.compile(rf"{_FONDS}-(\d{{2,3}})(?:-{_SESSION})?-(\d{{2,4}})-(\d\d)(\d\d)(\d\d)-(\d{{4,7}})")
 _TAPE = re.compile(rf"(?:{_FONDS}-)?(\d{{2,3}})-{_SESSION}(\d{{2,3}})-([A-Z0-9]\d?)-(\d{{1,3}})")
@@ -46,8 +47,8 @@ class IdentifierParts(NamedTuple):
 
 
 def repair(text: str) -> str:
-    """A supplied identifier is kept as given, but for a zero typed in place of the O of `OA`."""
-    identifier = re.sub(r"(?<=-\d\d)0A", "OA", text.strip())
+    """A supplied identifier is kept as given, but for invisible characters and a zero typed for the O of `OA`."""
+    identifier = re.sub(r"(?<=-\d\d)0A", "OA", visible(text).strip())
     if len(identifier) > MAX_IDENTIFIER or not identifier.isprintable() or not identifier.strip("./"):
         raise unreadable(text, _("an identifier of one line and at most 100 characters"))
     return identifier

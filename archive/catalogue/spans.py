@@ -17,7 +17,7 @@ from codetables.notation.meetings import parse_session
 
 OLDER = ""
 CASE_KINDS = (Kind.GAZETTE.value, Kind.PROCEEDINGS.value)
-_BOOK = re.compile(r"([a-z]{0,4}\d{3}[0-9a-z]*)-(\d{1,3})-(\d{2,3}[oei0]a|0000|\d{3})-(\d{1,4})", re.ASCII)
+_BOOK = re.compile(r"([a-z]{0,4}\d{3}[0-9a-z]*)-(\d{1,3})-(\d{2,3}[oeia0]a|0000|\d{3})-(\d{1,4})", re.ASCII)
 _RANGE = re.compile(r"(.+)-([0-9]{4,5})[-~]([0-9]{4,5})")
 _PAGE = re.compile(r"(.+)[-_]([0-9]{1,5})")
 

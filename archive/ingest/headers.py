@@ -5,7 +5,7 @@ from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
 
-from archive.fields import FIELDS, Shape
+from archive.fields import FIELDS, Field, Shape, codecs
 from archive.fields.stamps import VERSION_HEADER
 from codetables.notation.text import match_key
 
@@ -22,6 +22,17 @@ COMPOSITE = {
     "書目序號": "book_key",
     VERSION_HEADER: "version",
 }
+# The official system's templates. Its SystemId, DocNo on a file item, and Temp have no field here.
+_ENGLISH = (
+    "DataType=類型 BookNo=書目序號 BookName=書目名稱 StoreNo=典藏號 CategoryLevel=類別階層 MeetingLevel=會議階層 "
+    "StageNum=期 VolumeNum=冊號 PageStart=首頁 PageEnd=末頁 PageCount=頁數 DobjFrom=影像序起 DobjEnd=影像序迄 "
+    "DateStart=日期起 DateEnd=日期迄 Abstract=內容摘要 FullTexts=全文 Chairman=主席 Member=議員 MemberOther=相關議員 "
+    "Organ=機關 OrganOther=相關機關 PetitionMen=請願人 PetitionOrgan=請願機關 PQ_Keyword=主題 Reference=參照 "
+    "DocNo=文號 Subject=主題 Location=地名"
+)
+# These restrict a record in ways that we cannot read, so a row that fills one is never published.
+WITHHOLDING = ("AbstractMask", "Secret", "SecretProcess")
+_LISTS = (codecs.Names, codecs.Tags, codecs.TextList, codecs.ParsedList, codecs.Relations, codecs.Segments)
 ROW_COUNTERS = ("no", "序號", "項次")
 _ACCESS_WORDS = re.compile(
     match_key("密級|密等|機密|保密|解密|密件|限制|限閱|限印|開放|公開|關閉|權限|遮蔽|遮罩|遮掩|個資|")
@@ -39,13 +50,24 @@ def looks_like_access(header: str) -> bool:
     return bool(_ACCESS_WORDS.search(header_key(header)))
 
 
+def is_list(field: Field) -> bool:
+    return isinstance(field.codec, _LISTS) or getattr(field.codec, "many", False)
+
+
 @cache
 def _known() -> dict[Shape, dict[str, str]]:
-    composite = {header_key(header): key for header, key in COMPOSITE.items()}
-    return {
-        shape: composite | {header_key(name): field.key for field in fields for name in (field.header, *field.aliases)}
-        for shape, fields in FIELDS.items()
-    }
+    return {shape: _headers_of(fields) for shape, fields in FIELDS.items()}
+
+
+def _headers_of(fields: tuple[Field, ...]) -> dict[str, str]:
+    known = {header_key(header): key for header, key in COMPOSITE.items()}
+    known |= {header_key(name): field.key for field in fields for name in (field.header, *field.aliases)}
+    for english, chinese in (map(header_key, pair.split("=")) for pair in _ENGLISH.split()):
+        known |= {english: known[chinese]} if chinese in known else {}
+    # A list may be spread over numbered columns: 議員1, 議員2.
+    lists = {field.key for field in fields if is_list(field)}
+    known |= {f"{name}{n}": key for name, key in known.items() if key in lists for n in range(1, 31)}
+    return known | {header_key(name): name for name in WITHHOLDING}
 
 
 def known_headers() -> list[str]:

@@ -25,6 +25,12 @@ def records_by_identifier(wanted: Iterable[str]) -> dict[str, Any]:
     }
 
 
+def with_zeros(identifier: str) -> list[str]:
+    """What it may have been before a spreadsheet took it for a number."""
+    is_number = identifier.isascii() and identifier.isdigit() and identifier[0] != "0"
+    return ["0" * count + identifier for count in range(1, 5)] if is_number else []
+
+
 def book_of(row: Row, vocabulary: Vocabulary, record: Any = None) -> str:
     volume = row.value("volume") if "volume" in row.values else getattr(record, "volume", None)
     return vocabulary.place(row.address).book(volume)

@@ -17,6 +17,12 @@ def plain_text(markup: str) -> str:
     return html.unescape(_TAG.sub("", _BREAK.sub("\n", markup))).strip()
 
 
+def fonds_of_book(book_key: str) -> str:
+    """The fonds code with which a 書目序號 such as `004c-01-01` starts."""
+    found = re.match(r"([0-9]{3}[0-9a-z]{0,4})-[0-9]", book_key.lower())
+    return found[1] if found else ""
+
+
 def expand(cells: dict[str, str], where: dict[str, int]) -> None:
     """Adds the fields that composite columns hold. A field's own column wins."""
 
@@ -31,6 +37,9 @@ def expand(cells: dict[str, str], where: dict[str, int]) -> None:
         steps = [step.strip() for step in cells[source].split("/")]
         is_meeting = source == "meeting_path" or (source == "browse_path" and steps[0] == "會議")
         while steps and steps[0] in ("會議", "類別", "分類", *_KINDS):
+            steps = steps[1:]
+        # Taipei's download starts its classes with the council's name.
+        if not is_meeting and steps and steps[0] == cells.get("fonds_name"):
             steps = steps[1:]
         spread(source, _MEETING if is_meeting else _CLASSES, steps)
     if text := cells.get("date_range"):

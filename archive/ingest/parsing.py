@@ -7,16 +7,19 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from archive.catalogue import identifiers
+from archive.catalogue.name_cells import PETITIONERS, names_by_role
 from archive.fields import FIELDS, Field, Shape, codecs
 from archive.fields.segment_text import parse_segments
 from archive.ingest import official
 from archive.ingest.classifying import Classifier
+from archive.ingest.headers import WITHHOLDING
 from archive.ingest.placing import read_address
 from archive.ingest.row import Cells, Row
 from archive.ingest.vocabulary import Vocabulary
 from archive.models import Related, Role
 from archive.models.case import order_problems
 from archive.models.segments import segment_problems
+from authority.lists import roster_keys
 from codetables.models import Code, Table
 from codetables.notation.errors import NotationError
 from codetables.notation.text import compact, split_names
@@ -25,7 +28,9 @@ MAX_TAG = 100
 _KEPT_WHEN_EMPTY = {"secrecy", "opens_on", "closes_on", "tiff_restriction", "jpg_restriction", "video_restriction"}
 _RELATION_KEYS = ("related_identifier", "related_name", "related_description")
 _FIELDS = {shape: {field.key: field for field in fields} for shape, fields in FIELDS.items()}
+_ROLES = {shape: [role for role in Role.values if role in fields] for shape, fields in _FIELDS.items()}
 _REMEMBERED_LENGTH = 24
+_LOST_ZERO = re.compile(r"\d{2,4}\.1")
 
 
 class RowParser:
@@ -33,17 +38,25 @@ class RowParser:
         self.vocabulary, self.classifier = vocabulary, Classifier(vocabulary)
         self._read: dict[tuple[Field, str], dict[str, Any]] = {}
         self._names: dict[str, str] = {}
+        self._rosters: dict[str, frozenset[str]] = {}
 
     def parse(self, cells: Cells) -> Row | None:
         """None if the row has no place. Whether it is otherwise good is in `cells.failed`."""
         official.expand(cells.text, cells.where)
-        if "summary" in cells.where and cells.table.names[cells.where["summary"]] == "內容摘要":
+        if "summary" in cells.where and cells.table.names[cells.where["summary"]] in ("內容摘要", "Abstract"):
             cells.text["summary"] = official.plain_text(cells.text["summary"])
+        if "book_key" in cells.text and not cells.hints.fonds:
+            cells.hints = cells.hints._replace(fonds=official.fonds_of_book(cells.text["book_key"]))
         address = read_address(cells, self.vocabulary)
         row = Row(cells.table, cells.number, cells.kind, address, cells.text.get("identifier", ""))  # type: ignore[arg-type]
         self._read_fields(cells, row)
         if address is None:
             return None
+        self._read_names(cells, row)
+        for header in filter(cells.text.get, WITHHOLDING):
+            row.stays_draft = True
+            message = _("This column restricts the record and is not imported, so the row is kept as a draft.")
+            cells.warn_together(header, message)
         if cells.shape is Shape.TAPE:
             self._read_tape(cells, row)
         else:
@@ -65,8 +78,9 @@ class RowParser:
             try:
                 if isinstance(codec, codecs.Stored):
                     row.values[key] = self._read.get((field, text)) or self._read_stored(field, codec, text)
-                elif isinstance(codec, codecs.Names):
-                    row.names[codec.role] = [self._names.setdefault(name, name) for name in split_names(text)]
+                    if isinstance(codec, codecs.Date) and _LOST_ZERO.fullmatch(text):
+                        message = _("“%(text)s” is read as January. It may be October, with its 0 dropped.")
+                        cells.warn(key, message % {"text": text})
                 elif key == "tags":
                     row.tags = tuple(codecs.split_tags(text))
                     if any(len(tag) > MAX_TAG for tag in row.tags):
@@ -78,6 +92,24 @@ class RowParser:
                 row.relations = _read_relations(cells)
         if cells.text.get("cataloguer"):
             row.values["cataloguer"] = {"legacy_creator": cells.text["cataloguer"]}
+
+    def _read_names(self, cells: Cells, row: Row) -> None:
+        fields, fonds = _FIELDS[cells.shape], row.address.fonds
+        if fonds not in self._rosters:
+            self._rosters[fonds] = roster_keys(fonds)
+        for role in _ROLES[cells.shape]:
+            if (text := cells.text.get(role)) is None:
+                continue
+            stored = cells.record.parts.written(role) if cells.record else []
+            # What an earlier release stored comes back as it is, however it would be read today.
+            is_stored = text == codecs.Names.separator.join(stored)
+            found = {role: stored} if is_stored else names_by_role(text, role, fields, self._rosters[fonds])
+            if petitioners := found.pop(PETITIONERS, None):
+                listed = [*split_names(cells.text.get(PETITIONERS, "")), *petitioners]
+                row.values[PETITIONERS] = {PETITIONERS: "，".join(dict.fromkeys(listed))}
+            for meant, names in found.items():
+                shared = [self._names.setdefault(name, name) for name in names]
+                row.names[meant] = list(dict.fromkeys(row.names[meant] + shared)) if meant in row.names else shared
 
     def _read_stored(self, field: Field, codec: codecs.Stored, text: str) -> dict[str, Any]:
         values = codec.read(text, self.vocabulary)
@@ -97,7 +129,7 @@ class RowParser:
             if hints.number and cells.record is None:
                 row.values["number"] = {"number": hints.number}
         book_key = cells.text.get("book_key")
-        if book_key and not row.identifier.startswith(book_key):
+        if book_key and hints.shape and not row.identifier.startswith(book_key):
             cells.table.warn_together(
                 cells.number, cells.where["book_key"], _("It differs from the identifier, and is not imported.")
             )

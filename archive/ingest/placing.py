@@ -1,6 +1,7 @@
 """Reads where a row belongs: its fonds and meeting."""
 
 import re
+from contextlib import suppress
 from functools import lru_cache
 
 from django.utils.translation import gettext as _
@@ -8,7 +9,7 @@ from django.utils.translation import gettext as _
 from archive.fields import Shape
 from archive.ingest.row import Cells
 from archive.ingest.table import nearest
-from archive.ingest.vocabulary import Address, UnknownValue, Vocabulary
+from archive.ingest.vocabulary import MAX_NAME, Address, UnknownValue, Vocabulary
 from archive.models import Fonds
 from codetables.notation import meetings
 from codetables.notation.errors import NotationError
@@ -19,6 +20,7 @@ _READERS = {
     "session": lru_cache(256)(meetings.session_readings),
     "sitting": lru_cache(256)(meetings.parse_sitting),
 }
+_joint_session, _split_term = lru_cache(256)(meetings.joint_session), lru_cache(256)(meetings.split_term)
 _parse_fonds = lru_cache(256)(meetings.parse_fonds)
 
 
@@ -32,6 +34,8 @@ def read_address(cells: Cells, vocabulary: Vocabulary) -> Address | None:
     if cells.shape is Shape.FILE:
         return Address(fonds.code, top_class=current.top_class) if fonds else None
     codes = {}
+    with cells.reading("session"):
+        _take_term_from_session(cells)
     for level in _READERS:
         with cells.reading(level):
             codes[level] = _read_level(cells, level, getattr(current, level))
@@ -42,7 +46,32 @@ def read_address(cells: Cells, vocabulary: Vocabulary) -> Address | None:
     if codes["sitting"] and not codes["session"]:
         cells.warn_together("sitting", _("A sitting needs its session, so the record is placed under its term."))
         codes["sitting"] = ""
-    return Address(fonds.code, codes["term"], codes["session"], codes["sitting"])
+    address = Address(fonds.code, codes["term"], codes["session"], codes["sitting"])
+    if address.session and _joint_session(cells.text.get("session", "")):
+        _note_joint_session(cells, address, vocabulary)
+    return address
+
+
+def _take_term_from_session(cells: Cells) -> None:
+    if not (term := _split_term(cells.text.get("session", ""))[0]):
+        return
+    if not cells.text.get("term"):
+        cells.text["term"] = term
+        return
+    with suppress(NotationError):  # The term's own cell reports it.
+        if (stated := meetings.parse_term(cells.text["term"])) != term:
+            message = _("The session is of term %(named)s, but the row's term is %(stated)s.")
+            cells.error("session", message % {"named": term, "stated": stated})
+
+
+def _note_joint_session(cells: Cells, address: Address, vocabulary: Vocabulary) -> None:
+    wording = " ".join(cells.text["session"].split())[:MAX_NAME]
+    level = vocabulary.place(address).path[2]
+    title = level.title if level.id else vocabulary.joint_sessions.setdefault(address[:3], wording)
+    message = _("The joint session “%(wording)s” is filed under the first that it names, %(code)s.")
+    if compact(title) != compact(wording):
+        message += " " + _("That level is called “%(title)s”. Edit its title to show the whole wording.")
+    cells.warn_together("session", message % {"wording": wording, "code": address.session, "title": title})
 
 
 def _read_level(cells: Cells, level: str, current: str) -> str:
@@ -50,8 +79,13 @@ def _read_level(cells: Cells, level: str, current: str) -> str:
     if not text:
         if cells.record is not None:
             return current if text is None or level == "term" else ""
+        # A plain 大會 has no kind to write in its column, so only the identifier may name it.
+        if hint.endswith("AA"):
+            return hint
         # In a tape's identifier, sitting 00 may only mean that it is unknown.
         return hint if level == "term" or (cells.takes_hint(level) and hint != "00") else ""
+    if level == "session" and (first := _joint_session(text)):
+        return first
     read = _READERS[level](text)
     if isinstance(read, str):
         return read
@@ -61,7 +95,9 @@ def _read_level(cells: Cells, level: str, current: str) -> str:
         return hint
     if re.match(r"\d\d0A", text):
         cells.warn_together(level, _("“0A” is read as “OA”, with the letter O."))
-    return read[0]
+    # The official database names 03AA as plain 第三次大會, which otherwise means 03OA.
+    plain = current or hint
+    return plain if plain.endswith("AA") and compact(text) == meetings.session_name(plain) else read[0]
 
 
 def _read_fonds(cells: Cells, vocabulary: Vocabulary, current: str) -> Fonds:

@@ -14,8 +14,10 @@ from archive.catalogue.bulk_sql import batched
 from archive.catalogue.loading import load_records
 from archive.catalogue.versions import load_whole, with_state
 from archive.fields import FIELDS, Shape, shape_of
+from archive.fields.doubts.own_values import rounded_number_message
 from archive.ingest.comparing import field_changes, keep_differences, spare_pending_edit, version_to_change
-from archive.ingest.matching import Shelf, book_of, generated_identifier, records_by_identifier
+from archive.ingest.doubting import refuse_future_dates, warn_of_doubts
+from archive.ingest.matching import Shelf, book_of, generated_identifier, records_by_identifier, with_zeros
 from archive.ingest.options import Options
 from archive.ingest.parsing import RowParser, check_together
 from archive.ingest.report import MAX_LISTED_CHANGES, FieldChange, FileReport, RowChange
@@ -77,15 +79,19 @@ class Planner:
             raise UnreadableFile(_no_header() if others else _("The file is empty."))
         for table in others:
             table.report(WARNING, None, None, _("This sheet has no header of a catalogue, so it is skipped."))
+        warn_of_doubts(self.plan.creations, self.plan.updates, self.vocabulary)
         return self.plan
 
     def _plan_rows(self, table: Table, rows: list[tuple[int, list[str]]]) -> None:
         columns = table.indexes("identifier")
         written = [next((row[index] for index in columns if row[index]), "") for _number, row in rows]
         stored = records_by_identifier(map(_repaired, written))
+        padded = records_by_identifier(longer for text in written if text not in stored for longer in with_zeros(text))
         parsed = []
         for (number, texts), identifier in zip(rows, written, strict=True):
             cells = self._cells(table, number, texts, stored.get(_repaired(identifier)), _repaired(identifier))
+            if cells and identifier and cells.record is None:
+                self._refuse_number(cells, identifier, padded)
             row = self.parser.parse(cells) if cells else None
             if cells and row:
                 parsed.append((cells, row))
@@ -127,7 +133,9 @@ class Planner:
 
     def _list_changes(self, row: Row, record: Any) -> None:
         if self.options.dry_run and len(self.report.changes) < MAX_LISTED_CHANGES:
-            comes_out = self.options.publish and not record.live and not record.first_published_at
+            comes_out = (
+                self.options.publish and not row.stays_draft and not record.live and not record.first_published_at
+            )
             state = [FieldChange(_("State"), _("Draft"), _("Published"))] if comes_out else []
             self._list(self.report.changes, row, record.title, state + field_changes(row, record, self.vocabulary))
 
@@ -180,6 +188,22 @@ class Planner:
         title = other.title if self._may_see(other) else _("a record of another fonds")
         message = _("The identifier %(identifier)s is already used by “%(title)s”.")
         cells.error("identifier", message % {"identifier": identifier, "title": title})
+
+    def _refuse_number(self, cells: Cells, identifier: str, stored: dict[str, Any]) -> None:
+        """A new identifier that a spreadsheet has rounded, or robbed of its leading zeros."""
+        if identifiers.is_rounded_number(identifier):
+            cells.error("identifier", rounded_number_message(identifier))
+        for whole in with_zeros(identifier):
+            parts = identifiers.read_identifier(whole)
+            if whole in stored and self._may_see(stored[whole]):
+                message = _("A spreadsheet seems to have dropped the leading zeros of %(identifier)s, “%(title)s”.")
+                cells.error("identifier", message % {"identifier": whole, "title": stored[whole].title}, whole)
+                return
+            if parts.shape == cells.shape and parts.fonds == cells.text.get("fonds_code", "").zfill(3) != "000":
+                cells.error(
+                    "identifier", _("A spreadsheet seems to have dropped this identifier's leading zeros."), whole
+                )
+                return
 
     def _match_generated(self, parsed: list[tuple[Cells, Row]]) -> None:
         """A row without an identifier is about the record that has its book and 案號, or its tape's parts."""
@@ -234,11 +258,14 @@ class Planner:
             message = _("The identifier %(identifier)s is also in row %(row)s of this file.")
             where = first[1] if first[0] == cells.table.name else f"{first[1]} ({first[0]})"
             cells.error("identifier", message % {"identifier": row.identifier, "row": where})
+        if not (cells.failed or cells.record or row.identifier) and self._repeats(cells, row):
+            return
+        refuse_future_dates(cells, row)
         if cells.failed:
             return
         if cells.record:
             self._update(cells, row)
-        elif row.identifier or not self._repeats(cells, row):
+        else:
             self._create(cells, row)
 
     def _repeats(self, cells: Cells, row: Row) -> bool:
@@ -288,7 +315,7 @@ class Planner:
         self._list(self.report.creations, row, row.value("summary") or "", [])
 
     def _update(self, cells: Cells, row: Row) -> None:
-        record, publish = cells.record, self.options.publish
+        record, publish = cells.record, self.options.publish and not row.stays_draft
         comes_out = publish and not record.live and not record.first_published_at
         if record.live and record.has_unpublished_changes and not publish:
             spare_pending_edit(row, cells, record, self.vocabulary)

@@ -33,6 +33,8 @@ class Row:
     names: dict[str, list[str]] = field(default_factory=dict)
     tags: tuple[str, ...] | None = None
     relations: tuple[Related, ...] | None = None
+    # It says that something is restricted, but not in a way that we can read.
+    stays_draft: bool = False
     # Set for a row that updates a record.
     record_id: int | None = None
     # For an exported row: the version that it started from, and when the record had last changed as it was checked.

@@ -1,20 +1,22 @@
 """A sheet as a table of records: its data rows, and the problems found in them."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import chain, islice
 
 from django.utils.translation import gettext as _
 from rapidfuzz import fuzz, process
 
-from archive.fields import Shape
+from archive.fields import FIELDS, Field, Shape, codecs
 from archive.ingest import headers
 from archive.spreadsheets.problems import ERROR, WARNING, Problem
-from archive.spreadsheets.sheet import FOOTER, FlaggedCell, Sheet, UnreadableFile
+from archive.spreadsheets.sheet import FOOTER, FlaggedCell, HiddenRowCell, Sheet, UnreadableFile
+from codetables.notation.errors import with_suggestion
 from codetables.notation.text import is_empty
 
 _LISTED_ROWS = 8
+_LISTS = {shape: {field.key: field for field in fields if headers.is_list(field)} for shape, fields in FIELDS.items()}
 _CLOSING_VALUES = frozenset({"密件", "機密", "極機密", "絕對機密", "限印", "限閱", "不開放", "不公開"})
 
 
@@ -70,6 +72,7 @@ class Table:
             if headers.looks_like_access(self.names[index]):
                 self._refuse_as_access_column(index)
         heading, essential = self._first[self.header_row - 1], self.indexes("summary") + self.indexes("identifier")
+        usual_width = self._usual_width()
         for number, raw in enumerate(chain(self._first[self.header_row :], self._rest), start=self.header_row + 1):
             if "\0" in "".join(raw):
                 raw = list(map(flag_nul, raw))
@@ -86,10 +89,11 @@ class Table:
                 )
                 continue
             count += 1
-            if FlaggedCell in set(map(type, raw)):
-                self._flags[number] = [
-                    (i, cell) for i, cell in enumerate(raw) if isinstance(cell, FlaggedCell) and i in used
-                ]
+            if len(kinds := set(map(type, raw))) > 1 or str not in kinds:
+                self._note_flags(number, raw, used)
+            if filled[-1] >= width or _width(raw) > usual_width:
+                self._flags.setdefault(number, []).append((width, _too_wide(max(_width(raw), len(row)), width)))
+                filled = []
             for index in filled:
                 if index not in used and row[index] in _CLOSING_VALUES:
                     self._refuse_as_access_column(index)
@@ -99,6 +103,19 @@ class Table:
         self._report_unused(used, unused)
         self._check_stated_count(count)
 
+    def _usual_width(self) -> int:
+        """Some programs end every row but the header with one more separator."""
+        header = max(len(self.names), _width(self._first[self.header_row - 1]))
+        widths = Counter(_width(row) for row in self._first[self.header_row :] if any(row))
+        return header + 1 if widths[header + 1] > widths.total() / 2 else header
+
+    def _note_flags(self, number: int, raw: list[str], used: set[int]) -> None:
+        for index, cell in enumerate(raw):
+            if isinstance(cell, HiddenRowCell):
+                self.warn_together(number, None, cell.message)
+            elif isinstance(cell, FlaggedCell) and index in used:
+                self._flags.setdefault(number, []).append((index, cell))
+
     def cells(self, number: int, row: list[str], shape: Shape) -> tuple[dict[str, str], dict[str, int]]:
         """The row's text by field, and the column that each came from."""
         cells, where = {}, {}
@@ -106,6 +123,9 @@ class Table:
             self.report(flagged.level, number, index, flagged.message)
         for key, indexes in self.columns[shape].items():
             index = indexes[0]
+            if len(indexes) > 1 and key in _LISTS[shape]:
+                cells[key], where[key] = _joined(_LISTS[shape][key], [row[at] for at in indexes]), index
+                continue
             for other in indexes[1:]:
                 if not row[index]:
                     index = other if row[other] else index
@@ -126,8 +146,7 @@ class Table:
         """`column` is an index, or the header of a column that the sheet lacks."""
         index = column if isinstance(column, int) else None
         name = self._column_name(column) if isinstance(column, int) else column or ""
-        if suggestion:
-            message += " " + _("Did you mean “%(value)s”?") % {"value": suggestion}
+        message = with_suggestion(message, suggestion)
         self.problems.append(Problem(self.file_name, self.name, row, name, level, message, index, suggestion))
 
     def warn_together(self, row: int, column: int | str | None, message: str) -> None:
@@ -175,6 +194,29 @@ class Table:
                 self.report(WARNING, number, None, message % {"stated": found[1], "found": count})
 
 
+def _width(row: list[str]) -> int:
+    return getattr(row, "width", len(row))
+
+
+def _too_wide(cells: int, columns: int) -> FlaggedCell:
+    message = _(
+        "The row has %(cells)s cells, but the header has %(columns)s. "
+        "A comma outside quotation marks may have shifted them, or a column lacks its header."
+    )
+    return FlaggedCell("", ERROR, message % {"cells": cells, "columns": columns})
+
+
+def _joined(field: Field, texts: list[str]) -> str:
+    """Several columns of one list, as one cell."""
+    if len(filled := [text for text in texts if text]) < 2 and not isinstance(field.codec, codecs.Relations):
+        return "".join(filled)
+    if isinstance(field.codec, codecs.Tags):
+        return "".join(f"{tag}；" for text in filled for tag in codecs.split_tags(text))
+    if isinstance(field.codec, codecs.Relations):
+        return "；".join(text or "-" for text in texts) if filled else ""
+    return "\n".join(dict.fromkeys(filled))
+
+
 def is_footer(row: list[str], filled: list[int], essential: list[int]) -> bool:
     first = row[filled[0]]
     if len(filled) > 4 and first != row[filled[-1]]:
@@ -183,5 +225,6 @@ def is_footer(row: list[str], filled: list[int], essential: list[int]) -> bool:
     if FOOTER.match(first) and (len(texts) == 1 or not any(row[index] for index in essential if index != filled[0])):
         return len(texts) == 1 or filled[0] not in essential or len(first) < 6
     # A remark in the margin, or one merged across the table.
+    is_prose = len(re.findall(r"[^\x00-\x7f]", first)) > 5 or len(re.findall("[A-Za-z]{2,} ", first)) > 2
     in_margin = filled == [0] and 0 not in essential
-    return len(texts) == 1 and (in_margin or len(filled) > 2) and len(re.findall(r"[^\x00-\x7f]", first)) > 5
+    return len(texts) == 1 and (in_margin or len(filled) > 2) and is_prose

@@ -46,6 +46,8 @@ class Vocabulary:
         self.named_classes: list[Classification] = []
         self.new_schemes: dict[tuple[str, str], Scheme] = {}
         self.added: list[str] = []
+        # By fonds, term and session: the whole wording, which becomes the title of a new level.
+        self.joint_sessions: dict[tuple[object, ...], str] = {}
         self._ids = count(-1, -1)
         self._places: dict[Address, Place] = {}
 

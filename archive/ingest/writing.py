@@ -25,7 +25,7 @@ from archive.ingest.options import Options
 from archive.ingest.planning import Plan
 from archive.ingest.row import Row
 from archive.ingest.vocabulary import Address
-from archive.models import Case, Fonds, ImportFile, Kind, Parts, Record
+from archive.models import Case, Fonds, ImportFile, Kind, Parts, Record, Session
 from archive.spreadsheets.problems import WARNING
 from authority.linking import Linker
 from codetables.models import Classification, Code, Scheme
@@ -99,6 +99,8 @@ class Writer:
         if known := self.vocabulary.place(address).level.id:
             return known
         fonds = Fonds.objects.get(pk=self._fonds(address.fonds).pk)
+        if wording := self.vocabulary.joint_sessions.get(address[:3]):
+            levels.ensure_level(levels.ensure_meeting(fonds, address.term), Session, address.session, title=wording)
         if address.term:
             return levels.ensure_meeting(fonds, address.term, address.session, address.sitting).pk
         top_class = Classification.objects.filter(pk=self._real(address.top_class)).first()
@@ -137,7 +139,7 @@ class Writer:
         return self._attributes(row) | {
             "identifier": row.identifier or None,
             "identifier_supplied": row.supplied,
-            "live": self.options.publish and bool(row.identifier),
+            "live": self.options.publish and bool(row.identifier) and not row.stays_draft,
             "imported": True,
             "created_at": now,
             "modified_at": now,
@@ -207,7 +209,7 @@ class Writer:
             setattr(version, name, value)
 
     def _publishes(self, row: Row, record: Record) -> bool:
-        return self.options.publish and may_come_out(record) and record.pk not in self._unticked
+        return self.options.publish and not row.stays_draft and may_come_out(record) and record.pk not in self._unticked
 
 
 def may_come_out(record: Record) -> bool:

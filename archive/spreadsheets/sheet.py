@@ -8,7 +8,9 @@ from dataclasses import dataclass
 GUIDE_SHEET, LISTS_SHEET, PROBLEMS_SHEET = HELPER_SHEETS = ("填寫說明", "代碼清單", "匯入問題")
 # How the lines that people add under a table begin.
 FOOTER = re.compile(
-    r"(合\s*計|總\s*計|小\s*計|共計?\s*\d+|填表|製表|承辦|以下空白|說明\s*[:：]|備?註\s*\d*[:：.]|第\s*\d+\s*頁|資料來源|total\b)",
+    r"(合\s*計|總\s*計|小\s*計|共計?\s*\d+|填表|製表|承辦|以下空白|說明\s*[:：]|備?註\s*\d*[:：.]|第\s*\d+\s*頁|資料來源|"
+    r"(?:grand |sub-?)?totals?\b|(?:notes?|sources?|remarks?|count)\s*:|page\s+\d|end\s+of\b|©|copyright\b|"
+    r"(?:prepared|printed|generated|exported|compiled|checked)\s*(?:by\b|on\b|at\b|:)|[\d,]+\s+(?:records?|rows?|items?)\b)",
     re.IGNORECASE,
 )
 
@@ -27,6 +29,16 @@ class FlaggedCell(str):
         cell = super().__new__(cls, text)
         cell.level, cell.message = level, message
         return cell
+
+
+class HiddenRowCell(FlaggedCell):
+    """The first cell of a hidden row. Its warning is about the whole row."""
+
+
+class TextRow(list[str]):
+    """A row of a text file. `width` also counts the empty cells at its end."""
+
+    width: int
 
 
 @dataclass

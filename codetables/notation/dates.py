@@ -14,7 +14,9 @@ from codetables.notation.text import compact
 ROC_OFFSET = 1911
 _WORDS = re.compile(rf"({NUMBER})年(?:({NUMBER})月(?:({NUMBER})[日號]?)?)?")
 _SEPARATED = re.compile(r"(\d{1,4})(?:[-/.](\d{1,2})(?:[-/.](\d{1,2}))?)?")
-_TIME = re.compile(r"[ T]\s*(?:[上下]午\s*)?\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?:\s*[AP]M)?$")
+_ZONE = r"(?:\s*(?:Z|UTC|GMT|CST))?(?:\s*[+-]\d\d?(?::?\d\d)?)?"
+_TIME = re.compile(rf"[ T]\s*(?:[上下]午\s*)?\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:\s*[AP]M)?{_ZONE}$")
+_WEEKDAY = re.compile(r"\((?:星期|[週周])?[一二三四五六日]\)$|(?:星期|[週周])[一二三四五六日]$")
 
 
 @dataclass(frozen=True, order=True)
@@ -60,7 +62,7 @@ class PartialDate:
 
 def parse_date(text: str) -> PartialDate:
     bare = compact(_TIME.sub("", unicodedata.normalize("NFKC", text).strip()))
-    bare = re.sub("^(?:中華民國|民國|西元)", "", bare)
+    bare = re.sub("^(?:中華民國|民國|西元)", "", _WEEKDAY.sub("", bare))
     before_roc = bare.startswith("前")
     parts = _parts(bare.removeprefix("前"))
     if parts is None:

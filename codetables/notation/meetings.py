@@ -4,16 +4,18 @@ import re
 
 from django.utils.translation import gettext as _
 
-from codetables.notation.errors import unreadable
+from codetables.notation.errors import NotationError, unreadable
 from codetables.notation.numerals import NUMBER, chinese_numeral, parse_number, read_numeral
 from codetables.notation.text import compact
 
 FOUNDING_SESSION = "00IA"
 PREPARATORY_SITTING = "00"
-_SESSION_KINDS = {"IA": "成立大會", "OA": "定期大會", "EA": "臨時大會"}
+_SESSION_KINDS = {"IA": "成立大會", "OA": "定期大會", "EA": "臨時大會", "AA": "大會"}
 _VOLUME_NAMES = {"上": 1, "中": 2, "下": 3, "全": 0, "全一": 0}
-_SESSION_CODE = re.compile(r"(\d{1,3})(OA|0A|EA|IA)|([12])(\d\d)|(000)|(\d{1,2})(?:\.0)?(?=$|第)", re.IGNORECASE)
+_SESSION_CODE = re.compile(r"(\d{1,3})(OA|0A|EA|IA|AA)|([12])(\d\d)|(000)|(\d{1,2})(?:\.0)?(?=$|第)", re.IGNORECASE)
 _SESSION_NAME = re.compile(rf"第?({NUMBER})次?(定期|臨時)?次?(?:大會|會議|會)?")
+_TERM = re.compile(rf"第?({NUMBER})屆(?=.)")
+_JOINING = re.compile("[,、/+&~至暨及與和-]")
 
 
 def parse_fonds(text: str) -> tuple[str, str]:
@@ -42,7 +44,7 @@ def parse_volume(text: str) -> int:
 
 def session_readings(text: str) -> list[str]:
     """The session that the code and the name each mean: two items when they disagree."""
-    bare = compact(text)
+    bare = split_term(text)[1]
     readings = []
     code = _SESSION_CODE.match(bare)
     if code and (code.end() == len(bare) or bare[code.end()] in "第成-"):
@@ -50,13 +52,38 @@ def session_readings(text: str) -> list[str]:
         # In "14 第十四次臨時大會" the bare number says nothing about the kind.
         kind = "EA" if code[6] and "臨時" in bare else "OA"
         readings.append(_session_code(code, kind))
-    if re.fullmatch("成立大?會", bare):
+    if re.fullmatch("(?:第?0?[01一]次)?成立(?:大?會|會議)", bare):
         readings.append(FOUNDING_SESSION)
     elif (name := _SESSION_NAME.fullmatch(bare)) and (number := read_numeral(name[1])) and number < 100:
-        readings.append(f"{number:02d}{'EA' if name[2] == '臨時' else 'OA'}")
+        is_plain = not name[2] and readings == [f"{number:02d}AA"]
+        readings.append(readings[0] if is_plain else f"{number:02d}{'EA' if name[2] == '臨時' else 'OA'}")
     elif bare or not readings:
         raise unreadable(text, _("a session such as 03OA, 02EA, 00IA or 第三次定期大會"))
     return list(dict.fromkeys(readings))
+
+
+def split_term(text: str) -> tuple[str, str]:
+    """The term, if any, and the rest of `第9屆第7次定期大會`."""
+    found = _TERM.match(bare := compact(text))
+    return (parse_term(found[1]), bare[found.end() :]) if found else ("", bare)
+
+
+def joint_session(text: str) -> str:
+    """The first session that `第3,4,5次臨時會` or `第一次定期會暨第三次臨時會` names. Empty if it names only one."""
+    parts = _JOINING.split(re.sub("(?:聯席|合併)(?:會議?)?$", "", split_term(text)[1]))
+    # A bare number takes its kind from the next part that states one.
+    kind = next((found[0] for part in parts if (found := re.search("定期|臨時", part))), "")
+    if re.fullmatch(f"第?{NUMBER}次?", parts[0]) and kind:
+        parts[0] += kind
+    elif parts[0].isdigit() and not parts[-1].endswith(("次", "會")):
+        return ""  # Such as a date.
+    try:
+        sessions = [parse_session(part) for part in parts]
+    except NotationError:
+        return ""
+    # `03OA-第四次定期大會` is a code and a name that disagree.
+    is_code_and_name = len(parts) == 2 and parts[0].isascii() and parts[1].startswith("第") and "-" in text
+    return sessions[0] if len(set(sessions)) > 1 and not is_code_and_name else ""
 
 
 def parse_session(text: str) -> str:
@@ -89,5 +116,5 @@ def sitting_name(code: str) -> str:
 
 
 def session_order(code: str) -> str:
-    """成立大會 first, then 定期, then 臨時."""
+    """成立大會 first, then 定期, then 臨時, then a plain 大會."""
     return f"{list(_SESSION_KINDS).index(code[-2:]) + 1}{int(code[:-2]):03d}"

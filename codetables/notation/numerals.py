@@ -11,6 +11,7 @@ _DIGIT_NAMES = "零一二三四五六七八九"
 _DIGITS = {name: value for value, name in enumerate(_DIGIT_NAMES)} | {"〇": 0, "○": 0, "兩": 2, "元": 1}
 _UNITS = {"十": 10, "百": 100, "千": 1000}
 _CONTRACTIONS = str.maketrans({"廿": "二十", "卅": "三十"})
+_THOUSANDS = re.compile(r"(?<![\d,])[1-9]\d{0,2}(?:,\d{3})+(?![\d,])")
 
 NUMBER = "[0-9零〇○一二三四五六七八九十百千廿卅兩元]+"
 
@@ -38,7 +39,8 @@ def read_numeral(text: str) -> int | None:
 
 def parse_number(text: str, unit: str = "", *, most: int = 9999) -> int:
     """Reads `第九屆`, `09`, `９` or `09 第九屆`, where `unit` is the pattern of the counting word."""
-    whole = re.fullmatch(rf"(?:(\d+)第|第)?({NUMBER})(?:\.0+)?(?:{unit})?", compact(text))
+    bare = _THOUSANDS.sub(lambda number: number[0].replace(",", ""), compact(text))
+    whole = re.fullmatch(rf"(?:(\d+)第|第)?({NUMBER})(?:\.0+)?(?:{unit})?", bare)
     value = read_numeral(whole[2]) if whole else None
     if whole is None or value is None or value > most:
         raise unreadable(text, _("a number from 0 to %(most)s") % {"most": most})

@@ -3,10 +3,12 @@
 import json
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from django import forms
 
+from archive.catalogue.name_cells import names_in
 from archive.catalogue.name_links import link_names, setting_of, usual_kind
 from archive.catalogue.tree import Place
 from archive.editing.entry import roster
@@ -15,14 +17,13 @@ from archive.models import Name, Role
 from authority.linking import Linker
 from authority.models import Entry
 from authority.resolving import merges
-from codetables.notation.text import split_names
 
 MAX_ID = 2**31
 
 
 def names_input(role: str, written: list[str]) -> TextInput:
     attrs = {"rows": 1, "data-chips": "names", "data-role": role, "data-kind": usual_kind(role)}
-    return TextInput(written, "，".join(written), split_names, widget=forms.Textarea(attrs))
+    return TextInput(written, "，".join(written), partial(names_in, role=role), widget=forms.Textarea(attrs))
 
 
 def read_picks(text: str | None) -> dict[tuple[str, str], int]:

@@ -12,6 +12,8 @@ from archive.catalogue.identifiers import is_rounded_number
 from archive.catalogue.tree import Place
 from archive.fields.doubts.doubt import Doubt, DoubtKind
 from archive.models import FileItem, Record, Tape
+from archive.models.name_use import AGENCY_ROLES
+from authority.reading import names_nobody
 from codetables.notation.dates import ROC_OFFSET, PartialDate, parse_date
 from codetables.notation.errors import NotationError
 from codetables.notation.timecodes import format_timecode
@@ -24,7 +26,8 @@ _FOUNDED = {"001": 1946, "002": 1951, "003": 1959}
 _DATE_KEYS = ("date_start", "date_end", "date", "acquired_on", "recorded_on")
 _LONGEST_TAPE = 8 * 3600
 # What conversions leave for a character: U+FFFD, the geta mark, an HTML or Excel escape, or question marks.
-_LOST = re.compile(r"[\ufffd〓]|&#x?[0-9A-Fa-f]{2,7};|_x[0-9A-F]{4}_|\?\?+|\?(?<=[一-鿿]\?)(?=[一-鿿])")
+_LOST = re.compile(r"[\ufffd〓]|&#x?[0-9A-Fa-f]{2,7};|_x[0-9A-F]{4}_|\?\?+")
+_LONE_MARK, _QUESTION = re.compile(r"\?(?<=[一-鿿]\?)(?=[一-鿿])"), re.compile("[何否嗎呢麼問]|有無")
 _SHORTEST_REPEAT, _LONGEST_REPEAT, _SEARCHED_LENGTH = 10, 500, 5_000
 
 
@@ -91,7 +94,7 @@ def damaged_text(version: Record, place: Place) -> Iterator[Doubt]:
     for key in ("summary", "content_description"):
         if not (text := vars(version).get(key)):
             continue
-        if lost := _LOST.search(text):
+        if lost := _LOST.search(text) or ("?" in text and not _QUESTION.search(text) and _LONE_MARK.search(text)):
             around = text[max(0, lost.start() - 4) : lost.end() + 4]
             yield Doubt(key, _("A character seems to be lost in “%(text)s”.") % {"text": around}, "", DoubtKind.TEXT)
         if twice := repeated_passage(text):
@@ -114,6 +117,14 @@ def repeated_passage(text: str) -> str:
     return ""
 
 
+def unreadable_names(version: Record, place: Place) -> Iterator[Doubt]:
+    for name in version.parts.names:
+        # A link is a maintainer's decision, or leads to an entry that is reported itself.
+        if not name.entry_id and names_nobody(name.written, usually_agency=name.role in AGENCY_ROLES):
+            message = _("“%(text)s” is not the name of one person or agency. It is kept as written, and not linked.")
+            yield Doubt(name.role, message % {"text": name.written[:60]}, "", DoubtKind.NAME)
+
+
 def damaged_identifier(version: Record, place: Place) -> Iterator[Doubt]:
     if version.identifier and is_rounded_number(version.identifier):
         yield Doubt("identifier", rounded_number_message(version.identifier), "", DoubtKind.IDENTIFIER)
@@ -124,4 +135,4 @@ def rounded_number_message(identifier: str) -> str:
     return message % {"number": identifier}
 
 
-CHECKS = (unlikely_dates, long_tape, damaged_text, damaged_identifier)
+CHECKS = (unlikely_dates, long_tape, damaged_text, unreadable_names, damaged_identifier)

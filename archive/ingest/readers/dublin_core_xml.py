@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from lxml import etree
 
 from archive.exchange.dublin_core import DC, LABELS, DublinCore
-from archive.spreadsheets.readers.encodings import ERRORS, text_encoding
+from archive.spreadsheets.readers.encodings import ERRORS, as_on_windows, text_encoding
 from archive.spreadsheets.sheet import UnreadableFile
 
 CHUNK = 1 << 16
@@ -80,7 +80,7 @@ def _ended_elements(path: Path) -> Iterator[Any]:
             # The text is decoded already, and an editor may have changed its encoding but not its declaration.
             text = _DECLARATION.sub(lambda found: "\n" * found[0].count("\n"), file.read(CHUNK))
             while text:
-                parser.feed(text)
+                parser.feed(as_on_windows(text, file.encoding))
                 yield from (node for _event, node in parser.read_events())
                 text = file.read(CHUNK)
         parser.close()

@@ -13,8 +13,8 @@ from django.utils.translation import gettext as _
 
 from archive.spreadsheets.escapes import unprotect_formula
 from archive.spreadsheets.readers import cells, limits
-from archive.spreadsheets.readers.encodings import ERRORS, text_encoding
-from archive.spreadsheets.sheet import FOOTER, Sheet, UnreadableFile
+from archive.spreadsheets.readers.encodings import ERRORS, as_on_windows, text_encoding
+from archive.spreadsheets.sheet import FOOTER, Sheet, TextRow, UnreadableFile
 
 DELIMITERS = ",\t;"
 _SAMPLE_ROWS = 50
@@ -39,7 +39,7 @@ def _lines(handle: TextIO) -> Iterator[str]:
         if len(line) >= 2 * limits.MAX_CELL_LENGTH:
             raise limits.cell_too_long()
         if line != "\x1a":  # DOS marked the end of a file so.
-            yield line
+            yield as_on_windows(line, handle.encoding)
 
 
 def _delimiter(handle: TextIO) -> str:
@@ -61,7 +61,9 @@ def _rows(parser: "_Parser") -> Iterator[list[str]]:
     for row in parser:
         if len(row) > 1 or any(row):
             width, last_width = last_width, len(row)
-        yield cells.trimmed([_cell_text(cell) if cell and cell[0] in "='" else cell for cell in row])
+        texts = TextRow([_cell_text(cell) if cell and cell[0] in "='" else cell for cell in row])
+        texts.width = len(row)
+        yield cells.trimmed(texts)
     # Programs write every row to the same width, and end it with a line break.
     if last_width < width and parser.steady and not parser.line.endswith(("\n", "\r")) and not FOOTER.match(row[0]):
         message = _("The file is truncated: row %(row)s stops short of the last column and has no line break.")

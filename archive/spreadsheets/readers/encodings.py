@@ -1,6 +1,7 @@
 """Tells UTF-8, UTF-16 and Big5 apart, and proves the whole file before a row is read."""
 
 import codecs
+from functools import cache
 from pathlib import Path
 
 from django.utils.translation import gettext as _
@@ -30,6 +31,18 @@ def _user_defined(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error(ERRORS, _user_defined)
+
+
+def as_on_windows(text: str, encoding: str) -> str:
+    """Python's cp950 has kana and signs at the 249 codes from C6A1, where Windows has user-defined characters."""
+    return text.translate(_misplaced()) if encoding == "cp950" else text
+
+
+@cache
+def _misplaced() -> dict[int, int]:
+    codes = [bytes([lead, trail]) for lead in (0xC6, 0xC7) for trail in _TRAIL_BYTES]
+    read = (code.decode("cp950", ERRORS) for code in codes[codes.index(b"\xc6\xa1") :])
+    return {ord(character): 0xF6B1 + place for place, character in enumerate(read)}
 
 
 def likely_encoding(start: bytes) -> str:

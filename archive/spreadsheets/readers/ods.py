@@ -12,12 +12,15 @@ from archive.spreadsheets.readers import cells, limits
 from archive.spreadsheets.readers.merges import Merge, MergeFiller
 from archive.spreadsheets.readers.package import Attributes, Handler, chunks, damaged, encrypted, pieces
 from archive.spreadsheets.sheet import Sheet
+from codetables.notation.dates import ROC_OFFSET
+from codetables.notation.numerals import NUMBER, read_numeral
 
 CONTENT, MANIFEST = "content.xml", "META-INF/manifest.xml"
 _ROW_START = re.compile(rb"<\w+:table-row(?=[\s>/])")
 _REPEATS = re.compile(rb"""[^>]*?number-rows-repeated=["'](\d{1,18})""")
 _FILLED = re.compile(rb"[^>]</\w+:(?:p|span|a)>|:(?:date-|time-)?value=")
-_DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+# Digits that a format pads or groups, as in 003 and 003-09-03.
+_SHAPED_NUMBER = re.compile(r"0[0-9]+|[0-9]+(?:[-/][0-9]+)+")
 _NOT_CELL_TEXT = frozenset({"annotation", "frame", "custom-shape", "shapes", "ruby-text", "dde-links", "g"})
 _CELLS = ("table-cell", "covered-table-cell")
 
@@ -76,6 +79,7 @@ class _ContentReader(Handler):
         self._table = _Table(0, "", False)
         self._top = self._repeats = self._column = self._skipping = self._spaces = 0
         self._row: list[str] = []
+        self._hidden = False
         self._merges: list[Merge] = []
         self._cell: Attributes = {}
         self._runs: list[str] = []
@@ -103,6 +107,7 @@ class _ContentReader(Handler):
         elif tag == "table-row":
             self._row, self._merges, self._column = [], [], 0
             self._repeats = _count(attributes, "table:number-rows-repeated")
+            self._hidden = attributes.get("table:visibility") in ("collapse", "filter")
         elif tag == "table":
             hidden = attributes.get("table:style-name") in self._hidden_styles
             self._table, self._top = _Table(self._table.number + 1, attributes.get("table:name", ""), hidden), 0
@@ -133,6 +138,8 @@ class _ContentReader(Handler):
         elif tag in ("p", "h"):
             self.text = None
         elif tag == "table-row":
+            if self._hidden:
+                cells.mark_hidden(self._row)
             if self._row:
                 self._finished.append(_Rows(self._table, self._top, self._repeats, self._row, self._merges))
             self._top += self._repeats
@@ -168,16 +175,22 @@ def _cell_text(cell: Attributes, shown: str) -> str:
         if not kind and not shown and "calcext:value-type" not in cell and "office:string-value" not in cell:
             return "" if '""' in formula else cells.uncomputed_cell(formula)
     if kind in ("float", "currency") and "office:value" in cell:
-        return shown if re.fullmatch("0[0-9]+", shown) else cells.number_text(float(cell["office:value"]))
+        return _number_text(float(cell["office:value"]), shown)
     if kind == "date" and re.match(r"\d{4}-", stored := cell.get("office:date-value", "")):
-        moment = datetime.datetime.fromisoformat(stored).replace(tzinfo=None)
-        parts = re.findall(r"\d+|[A-Za-z]{3,}", shown)
-        return cells.date_text(moment, shows_day=not (len(parts) == 2 and _shows_year(parts, moment.year)))
-    if kind == "time" and (found := _DURATION.fullmatch(cell.get("office:time-value", ""))):
-        seconds = sum(float(n or 0) * unit for n, unit in zip(found.groups()[1:], (86_400, 3600, 60, 1), strict=True))
-        return cells.duration_text(-seconds if found[1] else seconds)
+        return _date_text(datetime.datetime.fromisoformat(stored).replace(tzinfo=None), shown)
+    if kind == "time" and (duration := cells.iso_duration_text(cell.get("office:time-value", ""))):
+        return duration
     return unescape_controls(shown or cell.get("office:string-value", ""))
 
 
-def _shows_year(parts: list[str], year: int) -> bool:
-    return not {str(year), str(year - 1911), f"{year % 100:02d}"}.isdisjoint(parts)
+def _number_text(value: float, shown: str) -> str:
+    text = cells.number_text(value)
+    is_shaped = text.isdigit() and _SHAPED_NUMBER.fullmatch(shown)
+    return shown if is_shaped or ("." in text and shown.rstrip("0") == text) else text
+
+
+def _date_text(moment: datetime.datetime, shown: str) -> str:
+    parts = [read_numeral(part) for part in re.findall(f"{NUMBER}|[A-Za-z]{{3,}}", shown.removeprefix("西元"))]
+    years = (moment.year, moment.year - ROC_OFFSET, moment.year % 100)
+    is_partial = 0 < len(parts) < 3 and any(part in years for part in parts) and parts != [moment.month, moment.day]
+    return cells.date_text(moment, shows_day=not is_partial, shows_month=len(parts) > 1)

@@ -49,6 +49,8 @@ def _rows(sheet: Any, formats: list[cells.NumberFormat]) -> Iterator[list[str]]:
     for index in range(sheet.nrows):
         with _reporting_damage():
             row = [_cell_text(cell, formats) for cell in sheet.row(index)]
+        if index in sheet.rowinfo_map and sheet.rowinfo_map[index].hidden:
+            cells.mark_hidden(row)
         yield cells.trimmed(row)
 
 

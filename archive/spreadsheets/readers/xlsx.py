@@ -1,6 +1,5 @@
 """Excel workbooks. The libraries either load a whole sheet, or hide its merges and error cells."""
 
-import datetime
 import posixpath
 import re
 from array import array
@@ -148,7 +147,7 @@ class _SheetReader(Handler):
         self._cell: Attributes = {}
         self._value: list[str] = []
         self._formula: list[str] | None = None
-        self._phonetic = False
+        self._phonetic = self._hidden = self._inline = False
 
     def rows(self, part: str) -> Iterator[list[str]]:
         given = 0
@@ -164,13 +163,16 @@ class _SheetReader(Handler):
     def start(self, name: str, attributes: Attributes) -> None:
         tag = self.local[name]
         if tag == "c":
-            self._cell, self._value, self._formula = attributes, [], None
+            self._cell, self._value, self._formula, self._inline = attributes, [], None, False
             address = attributes.get("r")
             self._column = _column(address.rstrip("0123456789")) if address else self._column + 1
-        elif tag == "v" or (tag == "t" and not self._phonetic):
+        elif (tag == "v" and not self._inline) or (tag == "t" and not self._phonetic):
             self.text = self._value
+        elif tag == "is":  # Some programs write the text as a value as well.
+            self._value, self._inline = [], True
         elif tag == "row":
             self._row, self._column = [], -1
+            self._hidden = attributes.get("hidden") in ("1", "true")
             self._row_number = int(attributes.get("r") or self._row_number + 1)
         elif tag == "f":
             self.text = self._formula = []
@@ -186,6 +188,8 @@ class _SheetReader(Handler):
                 self._row += [""] * (self._column + 1 - len(self._row))
                 self._row[self._column] = text
         elif tag == "row" and self._row:
+            if self._hidden:
+                cells.mark_hidden(self._row)
             self._finished.append((self._row_number, self._row))
         elif tag == "rPh":
             self._phonetic = False
@@ -200,13 +204,13 @@ class _SheetReader(Handler):
                 return cells.uncomputed_cell(f"={formula}")
         if kind == "s":
             return self._book.string(value)
+        shown = self._book.formats.get(self._cell.get("s", "0"), cells.number_text)
         if kind == "n":
-            shown = self._book.formats.get(self._cell.get("s", "0"), cells.number_text)
             return shown(float(value)) if value.strip() else ""
         if kind == "e":
             return cells.error_cell(value)
         if kind == "b":
             return "TRUE" if value in ("1", "true") else "FALSE"
-        if kind == "d" and re.match(r"\d{4}-", value):
-            return cells.date_text(datetime.datetime.fromisoformat(value).replace(tzinfo=None))
+        if kind == "d":
+            return cells.iso_text(value, shown)
         return unescape_controls(value)
