@@ -7,13 +7,16 @@ import re
 from typing import NamedTuple
 
 import pypdfium2
+from PIL import Image
 from rapidfuzz.distance import Levenshtein
 
 from archive.reading.text_layer import layer_lines
 from codetables.notation.folding import fold
 
 PDFS = {"kaohsiung-minutes": 57, "yunlin-motions": 28}
-MADE = {"made-two-tiers": 12, "made-three-tiers": 19, "made-typescript": 10, "made-worn": 20}
+MADE = {"made-two-tiers": 12, "made-three-tiers": 19, "made-typescript": 10, "made-worn": 21}
+# The share of a 案由's characters that OCR may get wrong.
+READING_ERRORS = 0.05
 _PATTERNS = {
     "kaohsiung-minutes": r"^編號：.*?^案由：(.*?)^(?:發言議員：|說明人員：|(?=決議：)).*?^決議：[^\n]*",
     "yunlin-motions": r"^.乙 \d+ ...\s(.*?。」?) ?$",
@@ -48,6 +51,17 @@ def layer_pages(path):
     pages = pypdfium2.PdfDocument(path)
     sizes = [(round(3 * page.get_width()), round(3 * page.get_height())) for page in pages]
     return {number: layer_lines(page, sizes[number - 1]) or [] for number, page in enumerate(pages, 1)}
+
+
+def image_pages(books, name, only=None):
+    """Read by OCR. A PDF's pages are drawn at 200 dpi."""
+    from archive.reading.ocr import read_image
+
+    if name in MADE:
+        return {1: read_image(Image.open(books / "pages" / f"{name}.tif")).lines}
+    pages = pypdfium2.PdfDocument(books / f"{name}.pdf")
+    numbers = only or range(1, len(pages) + 1)
+    return {number: read_image(pages[number - 1].render(200 / 72).to_pil()).lines for number in numbers}
 
 
 def score(entries, wanted, *, errors=0.0):

@@ -47,6 +47,8 @@ PARTS = {word: part for part, words in _WORDS.items() for word in words.split()}
 # What stands at the head of a case, before or just after its 案由.
 HEAD = frozenset({Part.NUMBER, Part.CATEGORY, Part.MEMBER, Part.COSIGNER, Part.AGENCY, Part.PETITIONER, Part.DOCUMENT})
 COLONS = "：:︰︓﹕∶"
+# What a reader makes of dirt, or of half a colon.
+SPECKS = ".．·‧•'`"
 NUMERAL = "[0-9０-９〇○零一二三四五六七八九十百廿卅]"
 # A reader often takes 〇 for one of these, and 一 for a dash.
 READ_NUMERAL = f"(?:{NUMERAL}|[OoＯ□口—－])"
@@ -87,8 +89,8 @@ def misread(text: str, start: int = 0) -> Label | None:
 
 
 def _with_colon(part: Part, text: str, start: int, end: int) -> Label:
-    has_colon = end < len(text) and text[end] in COLONS + "；;"
-    return Label(part, start, end + has_colon, has_colon)
+    marks = len(text) - end - len(text[end:].lstrip(COLONS + SPECKS + "；;"))
+    return Label(part, start, end + marks, marks > 0)
 
 
 def _traditional(character: str) -> str:

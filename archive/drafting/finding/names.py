@@ -53,7 +53,9 @@ class Roster:
             ways = []
             for start in {*range(max(0, end - _LONGEST_NAME), end), *(gap for gap in gaps if gap < end)}:
                 cost, found = self._weigh(text[start:end])
-                cost += 0.45 * (end - start > 2) * sum(start < gap < end for gap in gaps) + 0.3 * (end not in gaps)
+                if found and found.is_agency and not {start, end} <= gaps:
+                    cost += len(found.name)
+                cost += 0.7 * (end - start > 2) * sum(start < gap < end for gap in gaps) + 0.3 * (end not in gaps)
                 ways.append((best[start][0] + cost, [*best[start][1], *filter(None, [found])]))
             best.append(min(ways, key=lambda way: way[0]))
         return best[-1][1]
@@ -66,17 +68,19 @@ class Roster:
     def _read(self, written: str) -> tuple[float, FoundName | None]:
         reading = read_name(written)
         if not (person := reading.person):
-            if reading.agency and len(written) > 2:
+            if reading.agency and len(written) > 2 and not (reading.post or "議員" in written):
                 return 1.2, FoundName(written, is_agency=True)
             return (1.0 if written in vocabulary.POSTS else 2.5 * len(written)), None
+        # Names that are run together also read as an agency, a post and the last of them.
+        extra = 0.9 * len(reading.agency)
         if known := self._by_key.get(name_key(person)):
-            return 0.1, FoundName(known)
+            return 0.1 + extra, FoundName(known)
         if mended := self._mended(name_key(person)):
-            return 0.5, FoundName(mended, as_read=person)
+            return 0.5 + extra, FoundName(mended, as_read=person)
         surnames = [character in vocabulary.SURNAMES for character in person[:2]]
         has_two = all(surnames) or person[:2] in vocabulary.COMPOUND_SURNAMES
         usual = {2: 1.5, 3: 1.0, 4: 1.6 if has_two else 2.4}.get(len(person), 0.9 * len(person))
-        return usual + 0.8 * (not surnames[0] and not has_two), FoundName(person)
+        return usual + extra + 0.8 * (not surnames[0] and not has_two), FoundName(person)
 
     def _mended(self, key: str) -> str:
         """The one name that differs only by characters that look or sound alike. Namesakes' kin stay as they are."""

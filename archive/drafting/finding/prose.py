@@ -9,7 +9,18 @@ from typing import NamedTuple
 
 from archive.drafting.finding.entry import Entry, Sitting
 from archive.drafting.finding.geometry import Placed
-from archive.drafting.finding.labels import COLONS, HEAD, NUMERAL, PARTS, READ_NUMERAL, Label, Part, label_at, misread
+from archive.drafting.finding.labels import (
+    COLONS,
+    HEAD,
+    NUMERAL,
+    PARTS,
+    READ_NUMERAL,
+    SPECKS,
+    Label,
+    Part,
+    label_at,
+    misread,
+)
 
 _CASE_NUMBER = re.compile(
     rf"[(（]?(?:(?:提案|議案|臨時動議|[^\W\d第]{{1,3}}[字類]?)?第{READ_NUMERAL}{{1,4}}[號号案]|提案{NUMERAL}{{1,3}})[)）、{COLONS}]?"
@@ -128,6 +139,8 @@ class ProseReader:
             return (set_off and not in_sentence) or (self.entry is None and self.part is not None and indent < 1.2)
         if set_off or (runs_on and self.loose):
             return set_off
+        if in_sentence and self.previous_indent < 1.2 and "，" in rest:
+            return False  # Text that has its commas would have the label's colon too.
         return label.part in _TELLING or not (in_sentence or indent > 1.2)
 
     def _is_heading(self, line: Placed, indent: float, runs_on: bool) -> bool:
@@ -222,10 +235,14 @@ def _follows_in_line(before: Label, label: Label, line: Placed) -> bool:
 
 
 def _with_labels_whole(lines: list[Placed]) -> list[Placed]:
-    """A label that is spaced out, as in `案　　由`, is often read as two lines."""
+    """A label that is spaced out, as in `案　　由`, is often read as two lines, and a speck may come before one."""
     whole: list[Placed] = []
     for line in lines:
-        last = whole[-1] if whole else None
+        last, bare = whole[-1] if whole else None, line.text.lstrip(SPECKS)
+        if not bare:
+            continue
+        if bare != line.text and (label_at(bare) or _CASE_NUMBER.match(bare)):
+            line = line.cut(len(line.text) - len(bare))
         if last and len(last.text) == 1 and last.text + line.text[0] in PARTS:
             spaces = frozenset(index + 1 for index in line.spaces)
             line = Placed(line.page, last.text + line.text, last.boxes + line.boxes, spaces, line.direction, line.size)

@@ -124,7 +124,7 @@ def _columns(band: list[Placed]) -> list[Column]:
             while end < len(text) and not label_at(text, end) and along[end] - along[end - 1] < 1.6 * size:
                 end += 1
         joins = bool(index) and abs(along[index] - along[index - 1]) < 1.2 * size
-        if joins and part is Part.SUMMARY and unknown:
+        if joins and label and unknown and (part is Part.SUMMARY or columns[-1].part is Part.BODY):
             return []  # The word is in a sentence.
         unknown = not label and part is Part.BODY
         if joins and unknown:  # 提案人姓名 is one title.

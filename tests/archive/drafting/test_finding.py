@@ -65,6 +65,25 @@ def test_labelled_entries_are_found_at_any_width_under_running_heads(order, styl
         assert not any("議事錄" in case["full_text"] for case in found), width
 
 
+@pytest.mark.parametrize("order", ORDERS)
+def test_entries_need_no_hanging_indent(order):
+    for width in range(16, 26):
+        assert [case["summary"] for case in found_in(set_pages(motions(order), width=width, hang=0))] == SUMMARIES, (
+            width
+        )
+
+
+def test_a_form_with_its_labels_in_cells_is_a_case():
+    def form(number, member, summary):
+        head = [line("編號", 0), line(str(number), 0, 4), line("提案人", 0, 9), line(member, 0, 14)]
+        body = [line(summary[at : at + 16], 1 + at / 16, 4) for at in range(0, len(summary), 16)]
+        return [*head, line("案", 2), line("由", 2, 2), *body, line("辦法", 6), line("如案由。", 6, 4)]
+
+    cases = list(zip(MEMBERS, SUMMARIES, strict=True))
+    found = found_in({number: form(number, *case) for number, case in enumerate(cases, 1)})
+    assert [(case["member"], case["summary"]) for case in found] == cases
+
+
 def test_a_case_runs_from_its_number_to_its_decision_and_has_only_its_own_text():
     found = found_in(set_pages([*motions("proposer first"), "乙、臨時動議", "主席宣告散會。"], rows=5))
     assert [(case["first_page"], case["last_page"]) for case in found] == [
@@ -130,7 +149,13 @@ def test_a_numbered_paragraph_or_a_letter_is_a_case_only_if_labels_follow():
 
 
 def test_misread_labels_and_numbers_still_part_the_cases():
-    slips = {"第二號": "第=号", "案由：請增": "案曲：請增", "決議": "决议", "第四號 提案人": "第四號 提案入"}
+    slips = {
+        "第二號": "第=号",
+        "案由：請增": "案曲：請增",
+        "決議：": "决议·",
+        "案由：霧": ".案由：霧",
+        "第四號 提案人": "第四號 提案入",
+    }
     text = "\n".join(motions("proposer first"))
     for right, wrong in slips.items():
         text = text.replace(f"\n{right}", f"\n{wrong}")
@@ -179,6 +204,7 @@ def test_a_speech_has_no_cases():
         ("林小雲陳大霧張簡春風", ["林小雲", "陳大霧", "張簡春風"]),
         ("林 森 王晴天、李白 露等十二人", ["林森", "王晴天", "李白露"]),
         ("林議員小雲陳議員大霧", ["林小雲", "陳大霧"]),
+        ("劉議員天明 陳議員澤 林議員小雲 連議員立 韓議員白露", ["劉天明", "陳澤", "林小雲", "連立", "韓白露"]),
         ("笛布斯‧顗賚、雲朵縣政府", ["笛布斯‧顗賚", "雲朵縣政府"]),
         ("穎艾達利", ["穎艾達利"]),
         ("黄彩紅、陈大霧、林□雲", ["黃彩虹", "陳大霧", "林小雲"]),
