@@ -11,6 +11,7 @@ from archive.access.opening import note_opened
 from archive.catalogue.change_log import log_in_bulk
 from archive.catalogue.spans import Book
 from archive.catalogue.tree import tree
+from archive.catalogue.users import id_of
 from archive.models import Fonds, Mask, PageText, Scan
 from codetables.locks import write_lock
 
@@ -28,7 +29,7 @@ def draw_mask(scan: Scan, x: float = 0, y: float = 0, width: float = 1, height: 
             return same
         if scan.masks.count() >= MOST_MASKS and sides != {"x": 0, "y": 0, "width": 1, "height": 1}:
             raise ValidationError(_("A page takes at most %(most)s masks. Mask it whole.") % {"most": MOST_MASKS})
-        mask = Mask.objects.create(scan=scan, created_by=user, **sides)
+        mask = Mask.objects.create(scan=scan, created_by_id=id_of(user), **sides)
         page_text.reindex([scan.pk])
         log_in_bulk(_logged_on(scan), LOG_ACTION, user, {"page": scan.page, "where": in_words(mask)})
     return mask

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any
 
 from django.db.models import TextField
+from django.db.models.options import Options
 
 from archive.access import Viewer
 from archive.access.masker import IDS_ONLY, MASK, Masker, masker_for
@@ -88,13 +89,13 @@ def shown_cards(viewer: Viewer, levels: Tree, condition: str, *values: object) -
 
 def _masked_copy(record: Record, parts: Parts, masker: Masker, entries: dict[int, str]) -> Record:
     values = vars(record)
-    texts = {name: values.get(name, "") for name in _text_columns(type(record))}
+    texts = {name: values.get(name, "") for name in _text_columns(record._meta)}
     segments = record.segment_list if isinstance(record, Tape) else []
     copy = with_state(record, {**texts, "masker": masker, "has_masked_text": False, "loaded_parts": parts})
     # Nearly every record has nothing to mask, which one pass over all its text shows.
     if masker is IDS_ONLY and not masker.spans("\0".join([*texts.values(), *_texts_of(parts, segments)])):
         return copy
-    vars(copy).update({name: masker.mask(text) for name, text in texts.items() if text}, has_masked_text=True)
+    copy.__dict__.update({name: masker.mask(text) for name, text in texts.items() if text}, has_masked_text=True)
     copy.loaded_parts = Parts(
         tuple(_masked_name(name, masker, entries) for name in parts.names),
         tuple(map(masker.mask, parts.tags)),
@@ -116,9 +117,9 @@ def _masked_copy(record: Record, parts: Parts, masker: Masker, entries: dict[int
 
 
 @cache
-def _text_columns(model: type[Record]) -> list[str]:
+def _text_columns(options: Options) -> list[str]:
     """Every column of free text, so that a new one is masked too. Identifiers are addresses, and stay."""
-    columns = model._meta.concrete_fields
+    columns = options.concrete_fields
     return [c.attname for c in columns if isinstance(c, TextField) and c.name not in ("url_path", "masked_text")]
 
 
