@@ -14,6 +14,7 @@ for part in (
     "media",
     "names",
     "readers",
+    "reading",
     "search",
 ):
     import_module(f"archive.{part}.hooks")

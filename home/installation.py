@@ -10,7 +10,7 @@ from wagtail.models import Page, Site
 from archive.catalogue.installation import install_catalogue
 from archive.editing.roles import install_roles
 from archive.ingest.undo import recover
-from archive.search import index
+from archive.search import index, page_index
 from codetables.locks import named_lock
 from home.models import HomePage
 from home.navigation import SITE_TITLE
@@ -21,6 +21,7 @@ def set_up(verbosity: int = 0) -> None:
         call_command("migrate", interactive=False, verbosity=verbosity)
         install()
         index.ensure_current()
+        page_index.ensure_current()
     recover()
 
 

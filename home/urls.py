@@ -11,6 +11,7 @@ urlpatterns = [
     path("", include("archive.search.urls")),
     path("", include("archive.names.urls")),
     path("", include("archive.media.urls")),
+    path("", include("archive.reading.urls")),
     path("", include("archive.exchange.urls")),
     path("", include("archive.exchange.api.urls")),
     path("", include("archive.editing.urls")),

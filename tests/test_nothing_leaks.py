@@ -21,6 +21,7 @@ from archive.catalogue.tree import tree
 from archive.media.store import store_file
 from archive.models import Attachment, Case, Relation, Role, Scan, Segment, Session, Tape, Term, Video
 from authority.models import Entry
+from tests.support.books import put_text
 from tests.support.crawling import body_of, routes, text_of, write_scan, write_video
 from tests.support.factories import make_case, make_level, make_tape
 from tests.support.media_samples import pdf
@@ -42,6 +43,8 @@ LISTS = [
     *("/sitemap.xml", "/sitemap-pages-1.xml", "/sitemap-records-1.xml", "/sitemap-names-1.xml"),
     *("/metadata/ead/003.xml", "/metadata/ead/003/09.xml", "/metadata/records/{open_case}.xml"),
     *("/metadata/records/{open_case}.ris", "/iiif/{open_case}/manifest", "/files/tapes/{open_tape_id}/chapters.vtt"),
+    *("/search/?q=頁", "/api/v1/records/?q=頁", "/downloads/search.csv?q=頁", "/iiif/{open_case}/search?q=頁"),
+    *("/files/scans/{open_scan}/search.json?q=頁", "/search/?q=上祕", "/search/?q=-上祕"),
     *(f"/downloads/levels/{{fonds}}.{suffix}" for suffix in FORMATS),
     *(f"/downloads/search.{suffix}?q=案" for suffix in FORMATS),
 ]
@@ -52,6 +55,7 @@ NAMED = [
     *("/names/{person}/", "/api/v1/names/{person}/", "/metadata/eac/{person}.xml"),
     *("/metadata/records/{case}.ris", "/metadata/records/{case}.xml", "/iiif/{case}/manifest", "/iiif/{tape}/manifest"),
     *(f"/files/scans/{{scan}}/{name}" for name in ("thumbnail.jpg", "screen.jpg", "page.jpg", "master")),
+    *("/files/scans/{scan}/text.json", "/files/scans/{scan}/search.json?q=頁", "/iiif/{case}/search?q=頁"),
     *(f"/iiif/image/{{scan}}{name}" for name in ("", "/info.json", "/full/max/0/default.jpg")),
     *("/files/records/{case_id}/pages.pdf", "/files/records/{case_id}/attachments/{file}"),
     "/files/records/{case_id}/attachments/{file}/screen.jpg",
@@ -114,8 +118,9 @@ def site(tmp_path):
     tape = make_tape("003/09/03OA", segments=[Segment(("甲一郎",), 0, 1)], video_restriction="open")
     write_scan(tmp_path / f"{case.book}-0004.tif", 200)
     call_command("attach_media", tmp_path, verbosity=0)
+    put_text(scan := Scan.objects.get(), "頁上公開的話")
     names = {"open_case": case.identifier, "open_tape": tape.identifier, "open_tape_id": tape.pk, "class": 3}
-    return names | {"member": Entry.objects.get().pk, "fonds": tree().fonds("003").id}
+    return names | {"open_scan": scan.pk, "member": Entry.objects.get().pk, "fonds": tree().fonds("003").id}
 
 
 def add_secrets(site, folder, *, live):
@@ -131,6 +136,7 @@ def add_secrets(site, folder, *, live):
     write_scan(folder / f"{case.book}-0005.tif", 100)
     write_video(folder / f"{TAPE}.mp4")
     call_command("attach_media", folder, verbosity=0)
+    put_text(Scan.objects.get(page=5), "頁上祕辛")
     write_scan(folder / "picture.png", 50)
     file = store_file(BytesIO((folder / "picture.png").read_bytes()), "祕辛.png")
     Attachment.objects.create(record=case, file=file, title="祕辛.png")

@@ -111,6 +111,12 @@ def lines_for(
     return staff_lines(as_staff) | public_lines(as_public)
 
 
+def any_read(scans: Iterable[Scan]) -> bool:
+    """Written out, since every record's page asks."""
+    lists = batched((scan.pk for scan in scans), 500)
+    return any(rows(f"SELECT 1 FROM archive_pagetext WHERE scan_id IN {slots(ids)} LIMIT 1", *ids) for ids in lists)
+
+
 def reindex(scan_ids: Collection[int]) -> None:
     """Call it in the transaction that changes what `public_lines` gives for these pages."""
     if scan_ids:
@@ -137,12 +143,12 @@ def _line(stored: dict) -> Line:
 
 
 def _corrected(lines: list[Line], corrections: list[dict]) -> list[Line]:
-    """Each correction replaces the characters in its box, so it holds however a later reading cuts the lines."""
+    """Each correction replaces the characters under it, so it holds however a later reading cuts the lines."""
     for correction in corrections:
         kept: list[Line] = []
         place = None
         for line in lines:
-            inside = [holds(correction["box"], box) for box in line.boxes]
+            inside = [_is_corrected(correction, box) for box in line.boxes]
             if not any(inside):
                 kept.append(line)
                 continue
@@ -153,3 +159,8 @@ def _corrected(lines: list[Line], corrections: list[dict]) -> list[Line]:
         kept.insert(len(kept) if place is None else place, _line(correction))
         lines = [line for line in kept if line.text]
     return lines
+
+
+def _is_corrected(correction: dict, box: Box) -> bool:
+    """On a skewed page, the box round a whole line takes in part of the next."""
+    return holds(correction["box"], box) and any(holds(old, box) for old in correction.get("over", [correction["box"]]))

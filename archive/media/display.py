@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from archive.access import gate
+from archive.access import gate, page_text
 from archive.access.gate import Allowance, Protection
 from archive.access.masking import mask_for
 from archive.access.visit import Visit
@@ -72,7 +72,9 @@ def _scans(record: Any, place: Place, visit: Visit, is_staff: bool, *, has_pdf: 
     allowances = [allowed for leaf, allowed in leaves if leaf.own]
     pages = [_page(leaf, allowed, visit) for leaf, allowed in leaves if leaf.own or allowed >= Allowance.VIEW]
     least = min(allowances, default=Allowance.DOWNLOAD)
+    is_read = page_text.any_read(leaf.scan for leaf, allowed in leaves if allowed >= Allowance.VIEW)
     return {
+        "text_labels": _text_labels() if is_read else None,
         "pages": pages,
         "first": next((page for page in pages if page.own and page.screen), None),
         "own_pages": [page for page in pages if page.own],
@@ -86,6 +88,12 @@ def _scans(record: Any, place: Place, visit: Visit, is_staff: bool, *, has_pdf: 
         "waiting": any(scan.state == Derivation.WAITING for scan in own),
         "problems": [f"{scan.page}: {scan.problem}" for scan in own if scan.problem and is_staff],
     }
+
+
+def _text_labels() -> dict[str, str]:
+    """The viewer fills in the numbers."""
+    count, more = _("Pages found: %(count)s."), _("The first %(count)s pages found:")
+    return {"page": _("Page %(number)s"), "count": count, "more": more}
 
 
 def _page(leaf: holdings.Leaf, allowed: Allowance, visit: Visit) -> ShownPage:

@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from archive.access import gate
+from archive.access import gate, page_text
 from archive.access.gate import Allowance
 from archive.access.visit import Visit
 from archive.catalogue.addresses import record_url
@@ -22,6 +22,7 @@ from archive.models import Card, Kind, Scan, Tape
 Json = dict[str, Any]
 PRESENTATION_CONTEXT = "http://iiif.io/api/presentation/3/context.json"
 IMAGE_CONTEXT = "http://iiif.io/api/image/3/context.json"
+SEARCH_CONTEXT = "http://iiif.io/api/search/1/context.json"
 _BLANK_CANVAS = {"width": 700, "height": 1000}
 
 
@@ -81,6 +82,11 @@ class Manifest:
             found["thumbnail"] = thumbnail
         if leaves and all(gate.allowance(self.visit.viewer, leaf.jpg) == Allowance.DOWNLOAD for leaf in leaves):
             found["rendering"] = [self._link("record_pdf", "Text", formats.PDF, "PDF")]
+        if page_text.any_read(
+            leaf.scan for leaf in leaves if gate.allowance(self.visit.viewer, leaf.jpg) >= Allowance.VIEW
+        ):
+            service = {"@context": SEARCH_CONTEXT, "@id": f"{self.base}/search", "@type": "SearchService1"}
+            found["service"] = [service | {"profile": "http://iiif.io/api/search/1/search"}]
         return found
 
     def _page(self, leaf: holdings.Leaf) -> Json:

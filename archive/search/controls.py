@@ -146,6 +146,8 @@ def _in_words(name: str, value: str, finder: Finder) -> str:
         return str(Kind(value).label)
     if name in ("role", "available"):
         return str((ROLES | MEDIA)[value])
+    if name == "machine_read":
+        return _("Left out")
     if name == "dated":
         return _("Undated")
     if name == "interpellation":

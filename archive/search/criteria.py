@@ -62,6 +62,7 @@ FILTER_LABELS = {
     "to": _("To date"),
     "dated": _("Date"),
     "available": _("Available online"),
+    "machine_read": _("Machine-read text"),
 }
 SORTS = {
     "relevance": _("Relevance"),
@@ -98,6 +99,7 @@ class Criteria:
     roles: list[str] = field(default_factory=list)
     available: list[str] = field(default_factory=list)
     undated_only: bool = False
+    machine_read: bool = field(default=True, compare=False)
 
     @property
     def is_empty(self) -> bool:
@@ -129,6 +131,7 @@ def read_criteria(params: QueryDict) -> Criteria:
         roles=_read(params, "role", _one_of(ROLES)),
         available=_read(params, "available", _one_of(MEDIA)),
         undated_only=bool(_read(params, "dated", _one_of(["no"]))),
+        machine_read=not _read(params, "machine_read", _one_of(["no"])),
     )
     if criteria.sort not in SORTS:
         raise QueryError(gettext("Results can be sorted by: %(choices)s.") % {"choices": ", ".join(SORTS)})

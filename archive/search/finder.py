@@ -18,6 +18,7 @@ from archive.search import spellings
 from archive.search.criteria import TEXT_PARAMETERS, Criteria
 from archive.search.documents import KINDS
 from archive.search.matching import TITLE_BONUS, weigh
+from archive.search.page_hits import PageFinder
 from archive.search.people import people_in_words
 from archive.search.query import Pattern, Query, Term
 from archive.search.roles import role_bits
@@ -68,6 +69,7 @@ class Finder:
         self.visible = index.remember(f"visible {audience.is_staff}", audience.rule, lambda: index.where(audience.rule))
         self.sought: list[Sought] = []
         self._weights: np.ndarray | None = None
+        self.pages = PageFinder(index["record_id"], audience.viewer, visit.levels)
         self.matches = index.alive.copy()
         for mask in self._filters():
             self.matches &= mask
@@ -171,6 +173,9 @@ class Finder:
         family = set() if term.quoted else self._named.get(term.written, set())
         if family:
             weights = np.maximum(weights, self._weigh_entries(family, zones))
+        # Staff's listings choose records to change, and a neighbour's words on a shared page must not bring one in.
+        if self.criteria.machine_read and {Zone.TITLE, Zone.FULL_TEXT} <= zones and not self.audience.is_staff:
+            weights = self.pages.added_to(weights, pattern)
         return weights == 0 if term.negated else self._scored(weights, Sought(zones, pattern, frozenset(family)))
 
     def _pattern(self, term: Term, zones: frozenset[Zone]) -> Pattern:

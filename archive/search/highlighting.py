@@ -39,7 +39,7 @@ class Highlighter:
 
     def marked(self, text: str, width: int) -> SafeString:
         """HTML for at most `width` characters: round the first match if there is one, else the beginning."""
-        return self.snippet(text, width) or _html(text, [], 0, width)
+        return self.snippet(text, width) or marked_html(text, [], 0, width)
 
     def snippet(self, text: str, width: int) -> SafeString | None:
         """None if nothing matches. A long text is read only as far as its first match."""
@@ -48,7 +48,7 @@ class Highlighter:
             spans = [(offset + start, offset + end) for start, end in self.spans(text[offset : offset + reach])]
             if spans and spans[0][0] < offset + _STRIDE:
                 start = 0 if spans[0][1] <= width else max(0, min(spans[0][0] - width // 3, len(text) - width))
-                return _html(text, spans, start, start + width)
+                return marked_html(text, spans, start, start + width)
         return None
 
 
@@ -56,7 +56,7 @@ def _one_of(characters: frozenset[str]) -> str:
     return f"[{''.join(map(re.escape, sorted(characters)))}]"
 
 
-def _html(text: str, spans: list[tuple[int, int]], start: int, end: int) -> SafeString:
+def marked_html(text: str, spans: list[tuple[int, int]], start: int, end: int) -> SafeString:
     parts, done = ["…" if start else ""], start
     for first, last in spans:
         first, last = max(first, start), min(last, end)

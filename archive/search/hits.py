@@ -20,6 +20,7 @@ from archive.models import Card, Kind, Name, Role, Segment
 from archive.search.documents import SEARCHED_FIELDS
 from archive.search.finder import Finder
 from archive.search.highlighting import Highlighter
+from archive.search.page_hits import page_link
 from archive.search.zones import Zone, zone_of
 from codetables.notation.timecodes import format_timecode
 
@@ -45,16 +46,19 @@ class Hit:
     segment: int = 0
     passages: list[Passage] = field(default_factory=list)
     online: list[str] = field(default_factory=list)
+    page_link: str = ""
 
     @property
     def url(self) -> str:
-        return f"{self.row.url}#segment-{self.segment}" if self.segment else self.row.url
+        return f"{self.row.url}#segment-{self.segment}" if self.segment else self.row.url + self.page_link
 
 
 class Presenter:
     def __init__(self, finder: Finder) -> None:
         self._visit, self._sought = finder.visit, finder.sought
         self._reader = finder.audience.viewer
+        self._pages, self._query = finder.pages, getattr(finder.criteria.texts.get("q"), "text", "")
+        self._patterns = [item.pattern for item in self._sought if item.pattern]
         self._marks: dict[Zone, Highlighter] = {}
 
     def hits(self, cards: list[Card]) -> list[Hit]:
@@ -65,7 +69,12 @@ class Presenter:
         tapes = [row.record for row in rows if row.card.kind == Kind.TAPE]
         related = related_records(tapes, Viewer(), self._visit.levels) if tapes else {}
         hits = [self._hit(row, wants_text) for row in rows]
+        pages = self._pages.best_pages([card.pk for card in cards], self._patterns)
+        snippets = self._pages.snippets(pages.values(), self._patterns)
         for hit in hits:
+            if (scan := pages.get(hit.row.card.pk)) and (snippet := snippets.get(scan.pk)):
+                hit.page_link = page_link(self._query, scan)
+                hit.passages.append(Passage(_("Page %(number)s, machine-read") % {"number": scan.page}, snippet))
             if others := related.get(hit.row.card.pk):
                 hit.passages.append(Passage(_("Relations"), _listed(list(map(_related, others)))))
         for medium, label in MEDIA.items() if hits else ():
@@ -73,6 +82,10 @@ class Presenter:
             for hit in hits:
                 hit.online += [str(label)] * (hit.row.card.pk in shown)
         return hits
+
+    def page_links(self, cards: list[Card]) -> dict[int, str]:
+        pages = self._pages.best_pages([card.pk for card in cards], self._patterns)
+        return {pk: page_link(self._query, scan) for pk, scan in pages.items()}
 
     def best_segment(self, record: Any) -> int:
         """The first of the segments that match the most words and people, from 1; or 0."""

@@ -81,6 +81,8 @@ def _results(params: QueryDict, finder: Finder) -> dict[str, Any]:
         "bars": controls.year_bars(facets[-1], here),
         "bar_height": controls.BAR_HEIGHT,
         "undated": len(ordering) - sum(value.count for value in facets[-1].values),
+        "on_pages": int(finder.pages.only_on_pages[finder.hits].sum()),
+        "without_pages_url": here.choosing("machine_read", "no"),
         "left_out": finder.undated,
         "left_out_url": here.replacing(("year", "from", "to", "dated"), ("dated", "no")),
         "chips": controls.chips(here, finder),

@@ -2,21 +2,36 @@
 
 from typing import Any
 
-from django.db.models.signals import post_save
+from django.db.models.signals import post_delete, post_save
 from django.dispatch import receiver
 
+from archive.access.open_pages import note_changes
+from archive.access.page_text import page_text_changed
 from archive.catalogue.cards import Change
 from archive.catalogue.signals import levels_changed, records_changed
 from archive.catalogue.tree import tree
-from archive.models import Tape
-from archive.search import index
+from archive.models import PageText, Tape
+from archive.search import index, page_index
 from codetables.book import codebook
+from codetables.locks import write_lock
 from codetables.models import Code, Table
 
 
 @receiver(records_changed)
 def index_records(changes: list[Change], **kwargs: Any) -> None:
     index.apply_changes(changes)
+    note_changes([change.record_id for change in changes])
+
+
+@receiver(page_text_changed)
+def index_pages(scan_ids: list[int], **kwargs: object) -> None:
+    page_index.update(scan_ids)
+
+
+@receiver(post_delete, sender=PageText)
+def forget_page(instance: PageText, **kwargs: object) -> None:
+    with write_lock():
+        page_index.PAGES.put({instance.pk: ""})
 
 
 @receiver(levels_changed)

@@ -13,7 +13,7 @@ from archive.catalogue.bulk_sql import batched
 from archive.catalogue.loading import load_records
 from archive.catalogue.tree import tree
 from archive.models import Card, Record
-from archive.search import index
+from archive.search import index, page_index
 from home.operations.tables import snapshot
 
 _PARTS = ("search", "names", "exchange", "media")
@@ -86,3 +86,4 @@ def repair() -> None:
     cards.refresh(list(stale_cards()))
     cards.rebuild_tallies()
     index.rebuild()
+    page_index.rebuild()

@@ -9,7 +9,9 @@ from django.utils.translation import gettext as _
 from wagtail.admin.auth import permission_required
 
 from archive.access import Viewer
+from archive.access.page_text import current_texts
 from archive.access.permissions import granted_paths
+from archive.catalogue.bulk_sql import batched
 from archive.media.admin.forms import UploadForm
 from archive.media.intake import Intake
 from archive.media.report import Report, findings, summary
@@ -45,7 +47,8 @@ def upload(request: HttpRequest) -> HttpResponse:
 
 @permission_required("archive.add_scan")
 def report(request: HttpRequest, pk: int) -> HttpResponse:
-    found = findings(Report(**get_object_or_404(Upload, pk=pk, user_id=request.user.pk).report))
+    taken = Report(**get_object_or_404(Upload, pk=pk, user_id=request.user.pk).report)
+    found, scan_ids = findings(taken), [pk for pk, *_file in taken.scans]
     # The user may have lost a fonds since, and the gaps are read afresh.
     own = Card.objects.filter(fonds_id__in=Viewer.of(request.user).staff_fonds)
     listed = own.only("pk").in_bulk([gap.record_id for gap in found.gaps[:LISTED_GAPS]])
@@ -54,6 +57,8 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
         "found": found,
         "summary": summary(found),
         "gaps": [gap for gap in found.gaps if gap.record_id in listed],
+        "scan_ids": scan_ids,
+        "read": sum(current_texts().filter(pk__in=ids).count() for ids in batched(scan_ids, 500)),
         "more_gaps": len(found.gaps[LISTED_GAPS:]),
     }
     return render(request, "archive/media/admin/report.html", context)

@@ -1,5 +1,6 @@
 // The page viewer of a record. Without it, the page still shows the first scan and links to the others.
 
+import { PageText } from "./page_text.js";
 import { Stage } from "./stage.js";
 
 const ZOOM_STEP = 1.5;
@@ -21,9 +22,19 @@ const beside = (step) => pages[pages.indexOf(current) + step];
 const stepTo = (side) => (rightToLeft ? -side : side);
 const stage = new Stage(frame, image, {
   onSwipe: (side) => turn(stepTo(-side)),
-  onChange: sharpen,
+  onChange() {
+    part("marks").style.cssText = image.style.cssText;
+    sharpen();
+  },
   wheelZooms: () => isFull() || document.activeElement === frame,
 });
+const pageText =
+  part("search") &&
+  new PageText(root, (number) => {
+    const page = pages.find((link) => link.dataset.page === number);
+    show(page);
+    return Boolean(page);
+  });
 
 function show(page, { remember = true } = {}) {
   if (!page) return;
@@ -45,6 +56,7 @@ function show(page, { remember = true } = {}) {
     link.href = page.dataset[link.dataset.link];
     (link.closest("li") ?? link).hidden = !page.dataset[link.dataset.link];
   }
+  pageText?.show(page);
   labelArrows();
   strip.scrollBy({ left: centreOf(page) - centreOf(strip) });
   if (remember) history.replaceState(null, "", `#page-${page.dataset.page}`);
@@ -131,7 +143,7 @@ const panKeys = { arrowleft: [1, 0], arrowright: [-1, 0], arrowup: [0, 1], arrow
 
 root.addEventListener("keydown", (event) => {
   const key = event.key.toLowerCase();
-  if (event.ctrlKey || event.metaKey || event.altKey || (event.target === text && key !== "escape")) return;
+  if (event.ctrlKey || event.metaKey || event.altKey || (text.contains(event.target) && key !== "escape")) return;
   if (stage.zoom > 1 && key in panKeys) stage.panBy(...panKeys[key].map((way) => way * PAN_STEP));
   else if (key in keys) keys[key]();
   else return;
@@ -152,8 +164,14 @@ const linkedPage = () => pages.find((page) => location.hash === `#page-${page.da
 addEventListener("hashchange", () => show(linkedPage()));
 
 // 全文 can be a million characters, so the page carries it only once.
-text.textContent = document.querySelector(".full-text")?.textContent ?? "";
-text.hidden = tool("text").hidden = !text.textContent.trim();
+const keyed = document.querySelector(".full-text")?.textContent ?? "";
+if (keyed.trim() && pageText) {
+  const heading = Object.assign(document.createElement("p"), { className: "viewer__label" });
+  heading.textContent = text.getAttribute("aria-label");
+  text.append(heading);
+}
+text.append(Object.assign(document.createElement("div"), { className: "viewer__keyed", textContent: keyed }));
+text.hidden = tool("text").hidden = !keyed.trim() && !pageText;
 tool("direction").setAttribute("aria-pressed", String(rightToLeft));
 part("bar").hidden = false;
 root.classList.add("viewer--live");
