@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from itertools import chain
 
+from archive.access.masker import with_masked
 from archive.catalogue.bulk_sql import batched
 from archive.catalogue.loading import MODELS, load_records
 from archive.catalogue.versions import with_state
 from archive.fields import field_named, shape_of
 from archive.fields.doubts import doubts_of, future_dates
+from archive.fields.doubts.personal_data import all_hints
 from archive.ingest.row import Cells, Row
 from archive.ingest.vocabulary import Vocabulary
 from archive.models import Kind, Name, Parts, Record
@@ -24,6 +26,14 @@ def refuse_future_dates(cells: Cells, row: Row) -> None:
         cells.error(doubt.key, doubt.message, doubt.suggestion)
 
 
+def mask_chosen(cells: Cells, row: Row, chosen: frozenset[str], vocabulary: Vocabulary) -> None:
+    """As if the row's 遮蔽文字 cell had listed them."""
+    version = _version(row, cells.record or MODELS[row.kind](), Parts())
+    if found := [hint.mask for hint in all_hints(version, vocabulary.place(row.address)) if hint.mask in chosen]:
+        cells.text["masked_text"] = text = with_masked(version.masked_text, found)
+        row.values["masked_text"] = {"masked_text": text}
+
+
 def warn_of_doubts(creations: list[Row], updates: list[Row], vocabulary: Vocabulary) -> None:
     rows = creations + updates
     versions = chain(_new_versions(creations), _changed_versions(updates))
@@ -32,7 +42,7 @@ def warn_of_doubts(creations: list[Row], updates: list[Row], vocabulary: Vocabul
             shape = shape_of(row.kind)
             column = next(iter(row.table.columns[shape].get(key, ())), field_named(shape, key).header)
             for doubt in doubts:
-                row.table.report(WARNING, row.number, column, doubt.message, doubt.suggestion)
+                row.table.report(WARNING, row.number, column, doubt.message, doubt.suggestion, doubt.mask)
 
 
 def _new_versions(rows: list[Row]) -> Iterator[Record]:

@@ -28,3 +28,5 @@ class Options:
     user: Any = None
     # Also takes rows that were exported before someone else's change.
     overwrite: bool = False
+    # Each joins the 遮蔽文字 of the rows in which it is pointed out as personal data.
+    masks: frozenset[str] = frozenset()

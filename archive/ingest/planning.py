@@ -16,7 +16,7 @@ from archive.catalogue.versions import load_whole, with_state
 from archive.fields import FIELDS, Shape, shape_of
 from archive.fields.doubts.own_values import rounded_number_message
 from archive.ingest.comparing import field_changes, keep_differences, spare_pending_edit, version_to_change
-from archive.ingest.doubting import refuse_future_dates, warn_of_doubts
+from archive.ingest.doubting import mask_chosen, refuse_future_dates, warn_of_doubts
 from archive.ingest.matching import Shelf, book_of, generated_identifier, records_by_identifier, with_zeros
 from archive.ingest.options import Options
 from archive.ingest.parsing import RowParser, check_together
@@ -263,6 +263,8 @@ class Planner:
         refuse_future_dates(cells, row)
         if cells.failed:
             return
+        if self.options.masks:
+            mask_chosen(cells, row, self.options.masks, self.vocabulary)
         if cells.record:
             self._update(cells, row)
         else:

@@ -142,12 +142,14 @@ class Table:
                 self.warn_together(number, index, _("This type of record has no such field, so it is not imported."))
         return cells, where
 
-    def report(self, level: str, row: int | None, column: int | str | None, message: str, suggestion: str = "") -> None:
+    def report(
+        self, level: str, row: int | None, column: int | str | None, message: str, suggestion: str = "", mask: str = ""
+    ) -> None:
         """`column` is an index, or the header of a column that the sheet lacks."""
         index = column if isinstance(column, int) else None
         name = self._column_name(column) if isinstance(column, int) else column or ""
         message = with_suggestion(message, suggestion)
-        self.problems.append(Problem(self.file_name, self.name, row, name, level, message, index, suggestion))
+        self.problems.append(Problem(self.file_name, self.name, row, name, level, message, index, suggestion, mask))
 
     def warn_together(self, row: int, column: int | str | None, message: str) -> None:
         """For a warning that may fit thousands of rows: it is given once, with their number."""

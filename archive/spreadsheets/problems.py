@@ -19,6 +19,8 @@ class Problem:
     message: str
     column_index: int | None = None
     suggestion: str = ""
+    # Likely personal data, which the dry run offers to mask.
+    mask: str = ""
 
     def __str__(self) -> str:
         row = _("row %(row)s") % {"row": self.row} if self.row else ""

@@ -22,10 +22,10 @@ _MESSAGES = {
 
 
 def personal_data(version: Record, place: Place) -> Iterator[Doubt]:
-    return islice(_hints(version, place), MOST_HINTS)
+    return islice(all_hints(version, place), MOST_HINTS)
 
 
-def _hints(version: Record, place: Place) -> Iterator[Doubt]:
+def all_hints(version: Record, place: Place) -> Iterator[Doubt]:
     columns, said = vars(version), set()
     petitioners = petitioner_names(columns["petitioners"]) if columns.get("petitioners") else []
     for key in SEARCHED:

@@ -32,6 +32,7 @@ def preview_of(report: Report) -> dict[str, Any]:
         "errors": sum(problem.level == ERROR for problem in problems),
         "warnings": sum(problem.level != ERROR for problem in problems),
         "problems": [asdict(problem) for problem in problems[:MAX_LISTED]],
+        "hints": list(dict.fromkeys(problem.mask for problem in problems if problem.mask)),
         "creations": [row._asdict() | {"file": name} for name, row in creations],
         "changes": [
             row._asdict() | {"file": name, "fields": [difference(*change) for change in row.fields]}

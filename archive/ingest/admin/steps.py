@@ -29,16 +29,20 @@ def _options(upload: ImportUpload, *, dry_run: bool = False) -> Options:
     # Without a user the importer would check no permission at all.
     if upload.user is None or not upload.user.has_perm("archive.add_import"):
         raise jobs.JobError(_("The account that uploaded these files may no longer import."))
-    return Options(upload.publish, upload.add_codes, upload.skip_bad, dry_run, upload.user)
+    return Options(
+        upload.publish, upload.add_codes, upload.skip_bad, dry_run, upload.user, masks=frozenset(upload.masks)
+    )
 
 
-def start_dry_run(upload: ImportUpload, flags: dict[str, bool]) -> None:
+def start_dry_run(upload: ImportUpload, flags: dict[str, bool], masks: list[str] | None = None) -> None:
+    """Without `masks`, those chosen earlier stay."""
     is_small = sum(default_storage.size(stored) for _name, stored in upload.files) <= CHECKED_AT_ONCE
     with write_lock():
         upload.refresh_from_db()
         if upload.run_id:
             return
         upload.round, upload.preview, upload.job = upload.round + 1, None, None
+        upload.masks = upload.masks if masks is None else masks
         for flag in FLAGS:
             setattr(upload, flag, flags.get(flag, False))
         if not is_small:

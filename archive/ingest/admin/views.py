@@ -3,7 +3,7 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.core.files.storage import default_storage
 from django.db.models import Prefetch
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse_lazy
@@ -98,6 +98,15 @@ def _openings(upload: ImportUpload) -> OpeningList:
     return OpeningList((Opening(*values) for values in found), may_tick=upload.publish)
 
 
+def _chosen_masks(upload: ImportUpload, sent: QueryDict) -> list[str] | None:
+    """None unless one of the buttons for personal data was pressed."""
+    if not sent.keys() & {"mask", "mask_all", "mask_none"}:
+        return None
+    hints = (upload.preview or {}).get("hints", ())
+    chosen = [hint for hint in hints if "mask_all" in sent or hint == sent.get("mask")]
+    return [] if "mask_none" in sent else [*upload.masks, *chosen]
+
+
 class DryRunView(UploadPage):
     template_name = "archive/ingest/dry_run.html"
     page_title = _("Dry run")
@@ -140,7 +149,9 @@ class DryRunView(UploadPage):
         if not all(default_storage.exists(stored) for _name, stored in upload.files):
             messages.error(request, gettext("The uploaded files are no longer stored. Upload them again."))
             return redirect("imports")
-        if form.is_valid():
+        if (masks := _chosen_masks(upload, request.POST)) is not None:
+            steps.start_dry_run(upload, {flag: getattr(upload, flag) for flag in steps.FLAGS}, masks)
+        elif form.is_valid():
             steps.start_dry_run(upload, form.cleaned_data)
         return redirect("import_upload", pk)
 

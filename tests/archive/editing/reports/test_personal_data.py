@@ -9,8 +9,11 @@ from django.urls import reverse
 
 from archive.access.masker import IDS_ONLY
 from archive.fields.doubts import doubts_of
+from archive.models import Case, ImportUpload
 from codetables.notation.personal_data import personal_data_in
 from tests.support.factories import make_case
+from tests.support.importing import CASE
+from tests.support.opening import confirm_import, dry_run
 from tests.support.reviewing import act, card, edit, signed_in, stored
 
 pytestmark = pytest.mark.django_db
@@ -65,6 +68,19 @@ def test_a_cataloguer_s_click_waits_for_review(cataloguer, reviewer):
     assert (stored(case).masked_text, card(case).review) == ("", "submitted")
     act(reviewer, "approve", [case])
     assert stored(case).masked_text == "王小明"
+
+
+def test_the_dry_run_masks_what_is_clicked_in_new_and_changed_records(reviewer):
+    case = make_case(masked_text="李大華")
+    rows = [CASE | {"案由": SUMMARY}, CASE | {"案號": "2", "案由": "請願人王小明陳情案。"}]
+    assert sorted(buttons(dry_run(reviewer, *rows, publish="on"))) == sorted(["王小明", *HINTS])
+    address = reverse("import_upload", args=[ImportUpload.objects.get().pk])
+    assert buttons(reviewer.post(address, {"mask": "王小明"}, follow=True)) == HINTS[1:]
+    assert len(buttons(reviewer.post(address, {"mask_none": ""}, follow=True))) == 4
+    assert buttons(reviewer.post(address, {"mask_all": ""}, follow=True)) == []
+    confirm_import(reviewer)
+    assert sorted(stored(case).masked_text.split()) == sorted(["李大華", *HINTS])
+    assert Case.objects.get(number=2, live=True).masked_text == "王小明"
 
 
 @pytest.mark.corpus
