@@ -6,11 +6,12 @@ from django.utils.translation import gettext as _
 
 from archive.catalogue import identifiers
 from archive.catalogue.tree import book_key
+from archive.editing.entry import placing, sitting_names
 from archive.editing.entry.classes import CLASS_FIELDS, ClassPicker
 from archive.editing.entry.inputs import ChoiceInput, TextInput
 from archive.editing.entry.meeting_form import MeetingRecordForm
 from archive.fields import Shape
-from archive.models import Case, Kind
+from archive.models import Case, Kind, Name
 from archive.models.case import MAX_CASE_NUMBER, order_problems
 from archive.models.record import raise_if_any
 from codetables.models import Table
@@ -25,6 +26,14 @@ class CaseForm(MeetingRecordForm):
 
     shape = Shape.CASE
 
+    def _start(self, record: Case) -> None:
+        super()._start(record)
+        here = self.place.level
+        follows = self.previous and self.levels.place_of(self.previous).level is here
+        names = sitting_names.names_on(self.previous) if follows else sitting_names.names_at(here)
+        if names and not sitting_names.names_on(record):
+            record.loaded_parts = record.parts._replace(names=record.parts.names + names)
+
     def add_inputs(self) -> None:
         super().add_inputs()
         record = self.instance
@@ -35,6 +44,8 @@ class CaseForm(MeetingRecordForm):
         self.classes = ClassPicker(self.book, self.place.fonds.case_scheme_id, record.classification_id)
         self.fields.update(self.classes.inputs(self.data if self.is_bound else None))
         self.fields["offer"] = forms.CharField(required=False, widget=forms.HiddenInput)
+        carried = sitting_names.Carried.of(self.meeting, self.parts.names) if record.pk is None else ""
+        self.fields["carried"] = forms.CharField(required=False, widget=forms.HiddenInput, initial=str(carried))
         self.gets_a_number = not (self.identifier_is_fixed or (record.imported and record.number is None))
         if not self.is_bound and record.number is None and self.gets_a_number:
             following = self.previous.number + 1 if self.previous and self.previous.number else None
@@ -44,7 +55,9 @@ class CaseForm(MeetingRecordForm):
     def _describe_inputs(self) -> None:
         super()._describe_inputs()
         imported = self.instance.imported
-        self.fields["class_0"].required = not imported or self.had_value("class_0")
+        # With nothing to choose from, `check_class` says why instead.
+        self.lacks_classes = not self.classes.children(None)
+        self.fields["class_0"].required = (not imported or self.had_value("class_0")) and not self.lacks_classes
         self.fields["number"].required = self.identifier_is_fixed and self.had_value("number")
 
     @property
@@ -123,7 +136,26 @@ class CaseForm(MeetingRecordForm):
         formed["scan_number"] = values["scan_number"] or pages.generated_scan_number
         if self.is_bound and self.readable("number") and self.number_is_automatic and (number := self.case_number):
             formed["offer"] = {"number": f"{number:05d}", "token": self._offer(number)}
+        if (names := self._names_of_another_sitting()) is not None:
+            token = sitting_names.Carried.of(self.meeting, names)
+            formed["sitting"] = {"token": str(token), "names": [name._asdict() for name in names]}
         return formed
+
+    def _names_of_another_sitting(self) -> tuple[Name, ...] | None:
+        """None while the form names the sitting that its carried names came from."""
+        carried = sitting_names.Carried.read(self.values.get("carried", ""))
+        if carried is None or carried.meeting == self.meeting or not self.readable(*placing.MEETING):
+            return None
+        level = placing.nearest_level(self.place.path[0], self.meeting)
+        return sitting_names.names_at(level, excluding=self.instance.pk)
+
+    def written_names(self) -> dict[str, list[str]]:
+        """The browser swaps the carried names too, unless the form is sent before it has."""
+        written, carried = super().written_names(), sitting_names.Carried.read(self.values.get("carried", ""))
+        if carried and (names := self._names_of_another_sitting()) is not None:
+            theirs = sitting_names.Carried.of(self.meeting, names).names
+            written |= {role: theirs[role] for role, old in carried.names.items() if old and written[role] == old}
+        return written
 
     def apply(self, record: Any) -> None:
         values = self.cleaned_data

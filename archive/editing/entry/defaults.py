@@ -53,7 +53,7 @@ def fill_defaults(record: Any, place: Place, book: CodeBook, series_class: int |
     if is_tape:
         record.video_format_ids = codes(Table.VIDEO_FORMAT, "MPEG2檔", "WMV檔")
     else:
-        record.volume, record.file_format_ids = 0, codes(Table.FILE_FORMAT, "TIFF檔", "JPG檔")
+        record.volume, record.file_format_ids = record.volume or 0, codes(Table.FILE_FORMAT, "TIFF檔", "JPG檔")
 
 
 def carry_over(record: Any, previous: Any, book: CodeBook) -> None:
@@ -61,8 +61,7 @@ def carry_over(record: Any, previous: Any, book: CodeBook) -> None:
     shape = shape_of(record.kind)
     for column in f"{_CARRIED[shape]} {_CUSTODY}".split():
         setattr(record, column, _still_offered(column, getattr(previous, column), book))
-    role = Role.OFFICIAL if shape is Shape.TAPE else Role.CHAIR
-    record.loaded_parts = Parts(tuple(name for name in previous.parts.names if name.role == role))
+    record.loaded_parts = Parts(tuple(name for name in previous.parts.names if name.role == Role.OFFICIAL))
     if shape is Shape.CASE and previous.last_page is not None and previous.last_page < MAX_PAGE:
         record.first_page = previous.last_page + 1
     if shape is Shape.TAPE and previous.reel:

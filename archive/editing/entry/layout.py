@@ -81,6 +81,9 @@ SECTIONS: dict[Shape, list[Section]] = {
     ],
 }
 
+# A new record is autosaved only once one of these is typed, so that a glance at the form leaves no draft behind.
+NAMED_BY = {Shape.CASE: ["summary"], Shape.FILE: ["summary"], Shape.TAPE: ["summary", "length", "segments-0-type"]}
+
 # Lines that a box of long text starts with.
 ROWS = {"masked_text": 2, "summary": 2, "full_text": 3, "notes": 1, "content_description": 2, "history": 1, "scope": 1}
 

@@ -16,7 +16,7 @@ from archive.catalogue.moving import requested_place
 from archive.editing.entry.case_form import CaseForm
 from archive.editing.entry.comparison import comparisons
 from archive.editing.entry.file_form import FileItemForm
-from archive.editing.entry.layout import SECTIONS
+from archive.editing.entry.layout import NAMED_BY, SECTIONS
 from archive.editing.entry.level_form import LevelForm
 from archive.editing.entry.names import link_labels
 from archive.editing.entry.tape_form import TapeForm
@@ -64,6 +64,7 @@ class EntryPanel(ObjectList):
                 "tags": reverse("wagtailadmin_tag_autocomplete"),
                 "upload": reverse("entry_upload", args=[form.place.level.id]),
                 "related": reverse("entry_related", args=[form.place.level.id]),
+                "namedBy": [] if self.instance.pk else NAMED_BY[form.shape],
                 "links": link_labels(form.parts.names),
                 "classes": form.classes.options() if hasattr(form, "classes") else {},
             }

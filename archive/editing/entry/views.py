@@ -1,5 +1,6 @@
 """Wagtail's create and edit views, made to validate and save under one lock and to go on to the next record."""
 
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -19,10 +20,13 @@ from wagtail.models import Page
 from archive.access.consent import OpeningRefused
 from archive.catalogue.tree import tree
 from archive.editing.entry import defaults, placing, staleness
+from archive.editing.entry.layout import NAMED_BY
 from archive.fields import missing_required
 from archive.models import Case, Kind, Record, Tape
 from archive.models.base import CataloguePage
 from codetables.locks import write_lock
+from codetables.notation.errors import NotationError
+from codetables.notation.meetings import parse_volume
 
 
 def add_url(model: Any, level_id: int) -> str:
@@ -150,9 +154,19 @@ class CreateView(Entry, create.CreateView):
             defaults.offer_as_origin(tree().place(self.parent_page.pk).fonds)
         if isinstance(self.page, Case) and request.GET.get("kind") == Kind.GAZETTE:
             self.page.case_type = Kind.GAZETTE.value
+        if isinstance(self.page, Case):
+            with suppress(NotationError):
+                self.page.volume = parse_volume(request.GET.get("volume", ""))
         if self.is_record:
             self.form_class = partial(self.form_class, previous=self.previous_record())
         return super().get(request)
+
+    def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        is_autosave = self.is_record and self.expects_json_response and "check" not in request.GET
+        if is_autosave and not any(request.POST.get(name, "").strip() for name in NAMED_BY[self.form_class.shape]):
+            message = _("A new record is saved automatically once it has a title.")
+            return self.json_error_response("validation_error", message)
+        return super().post(request, *args, **kwargs)
 
     def previous_record(self) -> Any:
         after = self.request.GET.get("after", "")

@@ -3,11 +3,13 @@
 from collections import Counter
 from typing import Any
 
+from django.contrib.auth.context_processors import PermWrapper
 from django.db.models import QuerySet
 from wagtail.admin.ui.components import Component
 from wagtail.models import Page, WorkflowState
 
 from archive.access.permissions import Reach, granted_paths
+from archive.catalogue.levels import home_page
 from archive.catalogue.tree import Node, Tree, in_words, tree
 from archive.editing.listing import states
 from archive.editing.listing.browsing import content_types
@@ -30,6 +32,8 @@ class WorkPanel(Component):
         return {
             "request": request,
             "most": MOST_COUNTED,
+            "first_steps": None if cards.exists() else {"home": home_page()},
+            "perms": PermWrapper(user),
             "drafts": _first_of(cards.filter(states.drafts_of(user)).order_by("-modified_at"), levels),
             "returned": _first_of(cards.filter(states.returned_to(user)).order_by("position"), levels),
             "waiting": _first_of(waiting, levels),

@@ -43,6 +43,13 @@
     }
   }
 
+  // All that the filter leaves. Pressed again, it unticks them.
+  function tickAll() {
+    const wanted = boxes().some((box) => !box.checked);
+    boxes().forEach((box) => box.checked !== wanted && box.click());
+  }
+
+  dialog.querySelector("[data-all]").addEventListener("click", tickAll);
   filter.addEventListener("input", (event) => event.isComposing || narrow());
   filter.addEventListener("compositionend", narrow);
   dialog.querySelector("[data-close]").addEventListener("click", () => dialog.close());
@@ -50,7 +57,8 @@
     if (composing(event)) return;
     const stops = [filter, ...boxes()];
     const keys = event.target === filter ? { ArrowDown: 1 } : { ArrowDown: 1, ArrowRight: 1, ArrowUp: -1, ArrowLeft: -1 };
-    if (event.key === "Enter") dialog.close();
+    if (event.altKey && event.code === "KeyA") tickAll();
+    else if (event.key === "Enter" && !event.target.matches("[data-all]")) dialog.close();
     else if (keys[event.key]) stops[stops.indexOf(event.target) + keys[event.key]]?.focus();
     else return;
     event.preventDefault();

@@ -28,6 +28,7 @@
       this.links = new Map(Object.entries(settings.links[this.role] ?? {}));
       this.input = make("input", { type: "text", id: source.id, disabled: source.disabled });
       this.input.setAttribute("aria-describedby", source.getAttribute("aria-describedby") ?? "");
+      this.input.ariaRequired = String(Boolean(source.closest("[data-slot]").querySelector(".w-required-mark")));
       this.list = make("span", { className: "entry-chips__list" });
       this.box = make("div", { className: "entry-chips" }, this.list, this.input);
       Object.assign(source, { id: "", hidden: true, chips: this });
@@ -113,6 +114,14 @@
     remove(name) {
       this.values = this.values.filter((value) => value !== name);
       this.changed();
+    }
+
+    // Takes names as the server has them, each with its link.
+    replace(names) {
+      this.values = names.map(({ written }) => written);
+      names.forEach(({ written, entry_id }) => notePick(this.role, written, entry_id ?? 0));
+      this.changed();
+      this.match(this.values);
     }
 
     async match(names) {

@@ -31,6 +31,7 @@
       echo.classList.toggle("entry-echo--problem", Boolean(problem));
       offerMasks(slot, answer.hints[name] ?? []);
     }
+    if (answer.sitting && field("carried").value === sent.get("carried")) followSitting(answer.sitting);
     const number = field("number");
     if (answer.offer && number.value && number.value === sent.get("number") && number !== document.activeElement) {
       number.value = answer.offer.number;
@@ -55,6 +56,17 @@
       return make("button", { type: "button", className, onclick }, text("mask").replace("%(text)s", () => hint));
     });
     slot.appendChild(make("p", { className: "entry-masks" }, ...buttons)).dataset.hints = hints.join();
+  }
+
+  // 主席 and 出席議員 that were only carried over give way to those of the sitting that the form now names.
+  function followSitting({ token, names }) {
+    const [, carried] = JSON.parse(field("carried").value);
+    field("carried").value = token;
+    for (const [role, before] of Object.entries(carried)) {
+      const { chips } = field(role);
+      const theirs = names.filter((name) => name.role === role);
+      if (String(chips.values) === String(before) && before.length + theirs.length) chips.replace(theirs);
+    }
   }
 
   function schedule(event) {

@@ -4,6 +4,8 @@
   const root = document.querySelector("[data-entry]");
   if (!root) return;
   const form = root.closest("form");
+  // The field that Enter has just reached. Even a long text lets it pass, until someone works in it.
+  let passing;
 
   const entry = (window.entry = {
     root,
@@ -47,6 +49,7 @@
     moveOn(from) {
       const after = (input) => from.compareDocumentPosition(input) & Node.DOCUMENT_POSITION_FOLLOWING;
       entry.focus(entry.stops().find(after) ?? form.querySelector(".entry-next, .action-save"));
+      passing = document.activeElement;
     },
   });
 
@@ -66,11 +69,15 @@
     const input = event.target;
     if (event.key !== "Enter" || event.defaultPrevented || event.ctrlKey || event.metaKey) return;
     if (entry.composing(event) || !input.matches("input:not([type=file]), select, textarea")) return;
-    if (input.matches("textarea") && (event.shiftKey || LONG_TEXTS.includes(input.name))) return;
+    const isWriting = LONG_TEXTS.includes(input.name) && input.value && input !== passing;
+    if (input.matches("textarea") && (event.shiftKey || isWriting)) return;
     event.preventDefault();
     if (!input.value && COPIED_FROM[input.name]) entry.set(input, entry.field(COPIED_FROM[input.name]).value);
     entry.moveOn(input);
   });
+
+  ["input", "pointerdown"].forEach((type) => root.addEventListener(type, () => (passing = null)));
+  root.addEventListener("keydown", (event) => event.key === "Enter" || (passing = null));
 
   // A browser presses the first button of a form for an Enter that no script has claimed, as some input methods send.
   form.prepend(entry.make("button", { type: "submit", disabled: true, hidden: true }));

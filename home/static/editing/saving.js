@@ -1,7 +1,8 @@
 // Keeps Wagtail's autosave and the buttons from crossing: a second request would make a second record.
+// Nothing typed is left behind without a warning.
 (() => {
   if (!window.entry) return;
-  const { form } = window.entry;
+  const { root, form, settings, field } = window.entry;
   const autosave = () => window.wagtail?.app?.getControllerForElementAndIdentifier(form, "w-autosave");
   const uploads = (window.entry.uploads = new Set());
   let state = "open";
@@ -37,20 +38,35 @@
   window.addEventListener("pageshow", () => (state = "open"));
   form.addEventListener("input", () => state === "sent" && setTimeout(() => (state = "open"), 5000));
 
-  // Saving makes the level that the form names, so a half-typed one is not autosaved.
-  let held = false;
-  document.addEventListener(
-    "w-unsaved:add",
-    (event) => {
-      if (!document.activeElement?.matches("[data-place]")) return;
-      held = true;
-      event.stopImmediatePropagation();
-    },
-    { capture: true },
-  );
-  form.addEventListener("focusin", (event) => {
-    if (!held || event.target.matches("[data-place]")) return;
-    held = false;
-    autosave()?.save(event);
+  // Wagtail overlooks what is typed in a form's first two seconds, during an autosave, or just before leaving.
+  const isEdited = (input) =>
+    input.type === "checkbox"
+      ? input.checked !== input.defaultChecked
+      : input.matches("select")
+        ? input.selectedIndex !== Math.max(0, [...input.options].findIndex((option) => option.defaultSelected))
+        : input.value.replaceAll("\r", "") !== input.defaultValue.replaceAll("\r", "");
+  const edits = { made: Number(window.entry.stops().some(isEdited)), sent: 0, saved: 0 };
+  const listen = (type, listener) => document.addEventListener(type, listener, { capture: true });
+  const isEdit = ({ type, target }) =>
+    target.matches({ input: "input, textarea, select", change: "[data-chips]", click: "[data-remove]" }[type]) &&
+    root.contains(target) &&
+    !target.closest("dialog");
+  ["input", "change", "click"].forEach((type) => listen(type, (event) => isEdit(event) && (edits.made += 1)));
+  listen("w-unsaved:watch-edits", (event) => edits.made !== edits.saved && autosave()?.save(event));
+  window.addEventListener("beforeunload", (event) => {
+    if (state !== "sent" && edits.made !== edits.saved) event.preventDefault();
   });
+
+  // Saving makes the level that the form names, so a half-typed one is not autosaved. Nor is a new, unnamed record.
+  let held = false;
+  let namedBy = settings.namedBy;
+  listen("w-autosave:save", (event) => {
+    const isUnnamed = namedBy.length > 0 && !namedBy.some((name) => field(name)?.value.trim());
+    held = isUnnamed || Boolean(document.activeElement?.matches("[data-place]"));
+    if (!held) return void (edits.sent = edits.made);
+    event.preventDefault();
+    event.stopImmediatePropagation();
+  });
+  listen("w-autosave:success", () => ([edits.saved, namedBy] = [edits.sent, []]));
+  form.addEventListener("focusin", (event) => held && !event.target.matches("[data-place]") && autosave()?.save(event));
 })();

@@ -28,6 +28,14 @@
     addSegment();
   });
 
+  // Segments are required, and with none there is no field for Enter to stop at.
+  window.entry.field("summary").addEventListener("keydown", (event) => {
+    const isPlainEnter = event.key === "Enter" && !(event.shiftKey || event.ctrlKey || event.metaKey || composing(event));
+    if (!isPlainEnter || inputs("start").length || !slot.closest("section").querySelector("h2 .w-required-mark")) return;
+    event.preventDefault();
+    addSegment();
+  });
+
   root.addEventListener("focusout", ({ target }) => {
     if (!target.matches('[data-timecode], [name$="-value-start"], [name$="-value-end"]')) return;
     const digits = target.value.normalize("NFKC").trim();
