@@ -14,6 +14,11 @@
       if (saver) saver.activeValue = false;
       if (state === "open" && !saver?.submitPromise && !uploads.size) {
         state = "sent";
+        // The form's own note of its revision lags behind an autosave, which would then pass for a colleague's change.
+        if (saver?.revisionIdValue) {
+          const own = { type: "hidden", name: "overwrite_revision_id", value: saver.revisionIdValue };
+          form.append(window.entry.make("input", own));
+        }
         return;
       }
       event.preventDefault();
