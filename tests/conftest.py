@@ -1,3 +1,4 @@
+import gettext
 import os
 import sys
 from urllib.parse import urlsplit
@@ -26,6 +27,7 @@ def pytest_sessionstart():
         compiled = source.with_suffix(".mo")
         if not compiled.exists() or compiled.stat().st_mtime < source.stat().st_mtime:
             polib.pofile(str(source)).save_as_mofile(str(compiled))
+            gettext._translations.clear()
             translation.trans_real._translations.clear()
             translation.trans_real._default = None
 

@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Iterator
 
-from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -17,6 +16,7 @@ from archive.access.page_rules import Share
 from archive.catalogue.change_log import log_in_bulk
 from archive.catalogue.loading import load_records
 from archive.catalogue.tree import Node, Tree, in_words
+from archive.catalogue.users import Actor
 from archive.media.holdings import leaves_of
 from archive.models import AccessRequest, Grant, Kind, Record, Restriction
 from archive.readers import mail
@@ -34,6 +34,7 @@ class Offer:
 
     def __init__(self, request: AccessRequest, levels: Tree) -> None:
         self.request, self._levels = request, levels
+        self._reader = access.Viewer.of(request.reader, levels)
         ids = list(request.records.values_list("pk", flat=True))
         self.records = self._public(ids)
         self.gone = len(ids) - len(self.records)
@@ -50,10 +51,9 @@ class Offer:
         return load_records(list(cards.order_by("position")), parts=False, full_text=False)
 
     def _closing_shares(self, record: Record) -> Iterator[Share]:
-        viewer = access.Viewer(is_reader=access.Viewer.of(self.request.reader, self._levels).is_reader)
         for leaf in leaves_of(record, self._levels) if record.kind != Kind.TAPE else ():
             for share in leaf.jpg.shares:
-                if gate.allowance(viewer, gate.Protection(0, share.rule)) < gate.Allowance.VIEW:
+                if gate.allowance(self._reader, gate.Protection(0, share.rule)) < gate.Allowance.VIEW:
                     yield share
 
     def _of_record(self, record: Record) -> Opening:
@@ -78,7 +78,7 @@ class Offer:
         return [opening for opening in (*self.asked, *self.sharing, *self.levels) if opening.token in tokens]
 
 
-def grant(request: AccessRequest, openings: list[Opening], until: datetime.date, user: User, answer: str) -> None:
+def grant(request: AccessRequest, openings: list[Opening], until: datetime.date, user: Actor, answer: str) -> None:
     with write_lock():
         pages = Page.objects.in_bulk([opening.page_id for opening in openings])
         if refusal := consent.current().refusal(openings, [page.path for page in pages.values()]):
@@ -91,19 +91,19 @@ def grant(request: AccessRequest, openings: list[Opening], until: datetime.date,
         note_opened([(pages[opening.page_id], [opening._replace(after=after)]) for opening in openings])
 
 
-def refuse(request: AccessRequest, user: User, answer: str) -> None:
+def refuse(request: AccessRequest, user: Actor, answer: str) -> None:
     with write_lock():
         _answer(request, AccessRequest.State.REFUSED, user, answer)
 
 
-def _answer(request: AccessRequest, state: str, user: User, answer: str) -> None:
+def _answer(request: AccessRequest, state: str, user: Actor, answer: str) -> None:
     waiting = AccessRequest.objects.filter(pk=request.pk, state=AccessRequest.State.WAITING)
     if not waiting.update(state=state, answer=answer, decided_by=user, decided_at=timezone.now()):
         raise ValidationError(_("A colleague has already answered this request."))
     mail.send([request.reader.email], "answered", reader=request.reader)
 
 
-def end_grants(request: AccessRequest, user: User) -> None:
+def end_grants(request: AccessRequest, user: Actor) -> None:
     with write_lock():
         grants = request.grants.filter(until__gte=access.today())
         log_in_bulk([grant.page for grant in grants.select_related("page")], END_ACTION, user)

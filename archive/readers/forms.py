@@ -1,6 +1,7 @@
 """The public forms. Each field is bounded."""
 
 import re
+from typing import TYPE_CHECKING
 
 from django import forms
 from django.contrib.auth import password_validation
@@ -13,10 +14,15 @@ from archive.catalogue.identifiers import find_card
 from archive.catalogue.tree import Tree
 from archive.models import AccessRequest, Card, Feedback
 
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
+
 MOST_RECORDS, MOST_WAITING, LONGEST_TEXT = 20, 10, 2000
 
 
-def text_field(label: object, help_text: object = "", *, rows: int = 4, required: bool = True) -> forms.CharField:
+def text_field(
+    label: "StrOrPromise", help_text: "StrOrPromise" = "", *, rows: int = 4, required: bool = True
+) -> forms.CharField:
     box = forms.Textarea({"rows": rows})
     return forms.CharField(label=label, help_text=help_text, max_length=LONGEST_TEXT, required=required, widget=box)
 

@@ -17,7 +17,7 @@ from archive.models import GrantedView, SignInPolicy
 from tests.browser.test_accessibility import NARROW, OVERFLOW
 from tests.support.browser import DESKTOP, follow, sign_in_to_admin
 from tests.support.factories import PASSWORD, make_case, make_fonds, make_user
-from tests.support.media_samples import attach_pages, edit
+from tests.support.media_samples import attach_pages
 from tests.support.reviewing import stored
 
 
@@ -40,7 +40,7 @@ def press(page, name):
 
 def test_a_visitor_is_granted_one_closed_record_until_a_day(page, live_server, monkeypatch):
     wanted, other = (make_case(first_page=n, last_page=n, jpg_restriction="closed") for n in (1, 2))
-    edit(wanted), attach_pages(1, 2, size=(900, 1260))
+    attach_pages(1, 2, size=(900, 1260))
     fonds = stored(make_fonds())
     fonds.contact, fonds.terms_of_use = "電話 000-0000", "限學術研究使用。"
     fonds.save_revision().publish()
@@ -112,8 +112,8 @@ def test_a_cataloguer_sets_up_an_app_and_loses_no_form_to_the_idle_limit(page):
     session = SessionStore(Session.objects.get().pk)
     session[sessions.ACTIVE_AT] = time.time() - 2 * 3600
     session.save()
-    with page.expect_response(lambda response: response.request.method == "POST" and "/edit/" in response.url):
-        page.fill("[name=summary]", "午休前寫到一半的案由。")
+    page.fill("[name=summary]", "午休前寫到一半的案由。")
+    expect(page.locator(".w-autosave-indicator__state--paused")).to_be_visible()
     follow(page.locator("button.action-save"))
     check(page)
     with page.context.expect_page() as opened:

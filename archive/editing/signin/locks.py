@@ -15,7 +15,7 @@ def locked_names() -> set[str]:
     """The account names that are locked out at some address."""
     recent = AccessAttempt.objects.filter(attempt_time__gte=timezone.now() - settings.AXES_COOLOFF_TIME).order_by()
     counted = recent.values("username", "ip_address").annotate(failures=Sum("failures_since_start"))
-    return {row["username"] for row in counted.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
+    return {row["username"] or "" for row in counted.filter(failures__gte=settings.AXES_FAILURE_LIMIT)}
 
 
 @receiver(post_save, sender=User)

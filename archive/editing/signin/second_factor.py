@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from django.contrib.auth.models import User
+from django.contrib.auth.models import AnonymousUser, User
 from django.db import transaction
 from django_otp import devices_for_user, verify_token
 from django_otp.plugins.otp_static.models import StaticDevice, StaticToken
@@ -16,7 +16,7 @@ _STANDING = """SELECT (SELECT MIN(id) FROM otp_totp_totpdevice WHERE user_id = %
     EXISTS (SELECT 1 FROM archive_signinpolicy WHERE staff_need_second_factor)"""
 
 
-def is_staff(user: User) -> bool:
+def is_staff(user: User | AnonymousUser) -> bool:
     return user.has_perm("wagtailadmin.access_admin")
 
 

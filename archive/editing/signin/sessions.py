@@ -11,13 +11,14 @@ from django.contrib import auth
 from django.contrib.auth.models import AnonymousUser, User
 from django.contrib.auth.signals import user_logged_in
 from django.dispatch import receiver
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.cache import add_never_cache_headers
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.functional import SimpleLazyObject
 from django.utils.http import urlencode
+from django.utils.translation import gettext as _
 
 from archive.editing.signin import second_factor
 
@@ -36,7 +37,17 @@ class SessionRulesMiddleware(MiddlewareMixin):
         self, request: HttpRequest, view: Callable[..., HttpResponse], *rest: object
     ) -> HttpResponse | None:
         """This comes after the CSRF check, so only a form of our own is handed back."""
-        if _is_admin_form(request) and request.user.is_anonymous and auth.SESSION_KEY in request.session:
+        if not (_is_admin_form(request) and request.user.is_anonymous and auth.SESSION_KEY in request.session):
+            return None
+        if not request.accepts("text/html"):  # An autosave, which shows this beside its indicator.
+            message = _("Your session has ended. Save the form yourself, and you will be asked to sign in.")
+            return JsonResponse(
+                {"success": False, "error_code": "blocked_by_hook", "error_message": message}, status=400
+            )
+        if (
+            request.headers.get("Sec-Fetch-Mode", "navigate") == "navigate"
+            and "X-Requested-With" not in request.headers
+        ):
             posted = [(name, value) for name, values in request.POST.lists() for value in values]
             context = {"posted": posted, "files": [file.name for _name, some in request.FILES.lists() for file in some]}
             response = render(request, "archive/editing/kept_form.html", context, status=403)
@@ -72,14 +83,13 @@ def _is_background(request: HttpRequest) -> bool:
 
 
 def _is_admin_form(request: HttpRequest) -> bool:
-    """Scripts leave their page in place, and the views for signing in need no session."""
+    """The views for signing in need no session."""
     path = request.path_info
     return (
         request.method == "POST"
         and path.startswith("/admin/")
         and not path.startswith(("/admin/login/", "/admin/logout/", "/admin/password_reset/"))
-        and request.headers.get("Sec-Fetch-Mode", "navigate") == "navigate"
-        and not ("X-Requested-With" in request.headers or _is_background(request))
+        and not _is_background(request)
     )
 
 

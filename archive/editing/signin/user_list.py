@@ -2,11 +2,13 @@
 
 from functools import cached_property
 
+from django import forms
 from django.contrib.auth.models import User
 from django.db.models import Exists, OuterRef, QuerySet
 from django.utils.translation import gettext as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 from wagtail.admin.ui.tables import BooleanColumn, Column
+from wagtail.users.forms import UserEditForm
 from wagtail.users.views import users
 
 from archive.editing.signin.locks import locked_names
@@ -36,5 +38,13 @@ def _groups_of(user: User) -> str:
     return "、".join([_("Administrator")] * user.is_superuser + [group.name for group in user.groups.all()])
 
 
+class EditForm(UserEditForm):
+    # A reader who made their own account gave one whole name.
+    last_name = forms.CharField(label=UserEditForm.base_fields["last_name"].label, max_length=150, required=False)
+
+
 class UserViewSet(users.UserViewSet):
     index_view_class = IndexView
+
+    def get_form_class(self, for_update: bool = False) -> type[forms.ModelForm]:
+        return EditForm if for_update else super().get_form_class()

@@ -130,7 +130,7 @@ class ViewLog(ReviewersPage):
         views = GrantedView.objects.filter(record__card__in=own).select_related("reader", "record").order_by("-pk")
         reader = request.GET.get("reader", "")
         if reader.isascii() and reader.isdecimal() and len(reader) < 10:
-            views = views.filter(reader=reader)
+            views = views.filter(reader=int(reader))
         page = self.page_of(views, "views")
         return self.show(page=page, views=[(view, _in_words(view.what)) for view in page])
 

@@ -138,7 +138,8 @@ def test_a_mailed_reset_tells_nothing_and_does_not_pass_the_second_factor(client
     jobs.run_pending()
     (mail,) = mailoutbox
     form = client.get(re.search(r"/admin/password_reset/\S+", mail.body)[0]).url
-    client.post(form, dict.fromkeys(("new_password1", "new_password2"), "another long phrase"))
+    done = client.post(form, dict.fromkeys(("new_password1", "new_password2"), "another long phrase"), follow=True)
+    assert 'href="/login/"' in done.text
     assert give_password(client, password="another long phrase").url.startswith("/login/code/")
     assert not is_staff(client, draft) and not any(Job.objects.values_list("arguments", flat=True))
 
@@ -181,7 +182,7 @@ def test_the_user_list_shows_a_lock_which_a_new_password_lifts(client, clerk, ad
     for _attempt in range(5):
         give_password(client, password="wrong")
     assert "建檔人員" in row().text_content() and "鎖定中" in row().text_content()
-    form = {"username": "clerk", "email": clerk.email, "first_name": "明", "last_name": "雲", "is_active": "on"}
+    form = {"username": "clerk", "email": clerk.email, "first_name": "雲小明", "is_active": "on"}
     administrator.post(f"/admin/users/edit/{clerk.pk}/", form)
     assert give_password(client).status_code == 429
     administrator.post(f"/admin/users/edit/{clerk.pk}/", form | {"password1": PASSWORD, "password2": PASSWORD})
