@@ -11,7 +11,9 @@ from django.urls import reverse
 from PIL import ImageChops
 
 from archive import access
+from archive.access import Viewer, page_text
 from archive.access.grants import watermark_name
+from archive.catalogue.tree import tree
 from archive.media.store import store_file
 from archive.models import Attachment, Grant, GrantedView
 from tests.support.factories import make_case, make_level, make_user
@@ -86,6 +88,7 @@ def test_a_grant_covers_reading_and_matching_the_full_text_but_no_copy_of_it():
     assert list(GrantedView.objects.values_list("record_id", "what")) == [(case.pk, "text")]
 
 
+@pytest.mark.system
 def test_the_watermark_names_the_reader_even_if_the_account_name_is_chinese():
     case = make_case(first_page=1, last_page=1, jpg_restriction="closed")
     scan, readers = attach_pages(1)[1], [granted(case, username=name) for name in ("雲小明", "雲小華")]
@@ -111,3 +114,13 @@ def test_grants_are_not_read_for_the_anonymous_nor_for_what_is_open():
     with CaptureQueriesContext(connection) as queries:
         assert {client.get(address).status_code for client, address in visits} == {200}
     assert not [query for query in queries if "archive_grant" in query["sql"]]
+
+
+def test_a_grant_covers_page_text_but_lifts_no_mask():
+    case = make_case(first_page=1, last_page=1, jpg_restriction="closed", full_text="雲小明請願", masked_text="雲小明")
+    scan, reader = attach_pages(1)[1], granted(case)
+    page_text.store_lines(scan, [page_text.Line("紀要", ((0, 0, 9, 9), (10, 0, 9, 9)))])
+    viewers = (Viewer.of(Grant.objects.get().reader), Viewer())
+    assert [list(page_text.lines_for(viewer, [scan], tree())) for viewer in viewers] == [[scan.pk], []]
+    assert GrantedView.objects.get().what == "page 1"
+    assert "○○○請願" in (shown := reader.get(f"/id/{case.identifier}/").text) and "雲小明" not in shown
