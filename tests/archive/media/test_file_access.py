@@ -195,7 +195,7 @@ def test_the_record_page_offers_just_what_the_routes_give(rule):
         for route in DOWNLOADING:
             assert (f'"{holding.address(route)}"' in text) == (gets == "all"), (route, gets)
         assert (f'"{holding.address("attachment_pages")}"' in text) == (gets == "view")
-        assert ("申請閱覽者帳號" in text) == (rule == "readers" and gets == "nothing")
+        assert ("/ask/" in text) == (gets == "nothing")
         assert ("nodownload" in text) == (gets == "view")
     thumbnails = [open_thumbnail_url(record) for record in (holding.case, holding.tape)]
     expected = [holding.address("scan_thumbnail", -1), holding.address("tape_poster")]
