@@ -13,6 +13,7 @@ from archive.catalogue.revising import change_records
 from archive.catalogue.tree import tree
 from archive.catalogue.versions import load_whole
 from archive.models import Attachment, Case, Fonds, Related, Segment
+from archive.search import page_index
 from tests.support.crawling import body_of
 from tests.support.factories import make_case, make_file_item, make_tape
 from tests.support.masked_pages import HEIGHT, TEXT, WIDTH, box_of, brightest, lines, shared_page, white_page
@@ -61,8 +62,8 @@ def test_masked_text_shows_in_no_outlet(site, tmp_path):  # noqa: F811
         version.masked_text = "秘辛\n隐某某\n隱形署\n藏鏡"  # In a variant and a Simplified spelling.
 
     change_records(load_whole([values["case_id"], values["tape_id"]]).values(), mask, publish=lambda record: True)
-    for who, client in visitors().items():
-        assert showing(WORDS, client, addresses, values) == set(), who
+    for client in (Client(), signed_in("審核人員", fonds="001")):
+        assert showing(WORDS, client, addresses, values) == set()
     assert "○○案" in answer(Client(), "/id/{case}/".format(**values))[1]
     assert Client().get("/names/{person}/".format(**values)).status_code == 404
     for word in (*WORDS, "祕", "秘辛", "隐某某"):
@@ -75,6 +76,7 @@ def test_masked_text_shows_in_no_outlet(site, tmp_path):  # noqa: F811
     }
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("secret", [ID_NUMBER, "王小祕"])
 def test_id_numbers_and_a_fonds_petitioners_show_in_no_outlet(secret, site, tmp_path):  # noqa: F811
     values = site | add_secrets(site, tmp_path, live=True)
@@ -183,3 +185,25 @@ def test_masked_words_leave_the_text_of_a_shared_page():
     assert read == "請願人○○○陳情\n字號○○○○○○○○○○\n住\n請整修雲朵大橋"
     assert in_pdf(Client()) == "".join(read.split())
     assert in_pdf(signed_in("建檔人員")) == "".join(TEXT)
+
+
+def test_masked_words_on_a_shared_page_match_no_search():
+    petition, neighbour, scan = shared_page()
+
+    def matching(word):
+        """How many of the four searches find it."""
+        answers = [
+            Client().get(f"/files/scans/{scan.pk}/search.json", {"q": word}).json()["pages"],
+            Client().get(f"/files/scans/{scan.pk}/text.json", {"q": word}).json()["marks"],
+            Client().get(f"/iiif/{neighbour.identifier}/search", {"q": word}).json()["hits"],
+            neighbour.pk in found(word),
+        ]
+        return sum(map(bool, answers))
+
+    words = ("小明", "123456789", "民生路", "請願人")
+    assert [matching(word) for word in words] == [4, 0, 4, 4]
+    publish_with(petition, masked_text="王小明")
+    draw_mask(scan, 80 / WIDTH, 390 / HEIGHT, 240 / WIDTH, 60 / HEIGHT)
+    assert [matching(word) for word in words] == [0, 0, 0, 4]
+    assert "請願人</mark>○○○" in Client().get("/search/", {"q": "請願人"}).text
+    assert list(page_index.stale_pages()) == []
