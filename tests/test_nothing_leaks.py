@@ -67,6 +67,7 @@ NAMED = [
 ASKED = ["/search/?q={case}", "/search/?person={person}", "/search/?agency={agency}", "/api/v1/records/?q={case}"]
 # These say nothing of the catalogue. Wagtail's own route serves the home and information pages.
 NO_RECORDS = [
+    "/iiif/notices/closed.svg",
     *("/language/en/", "/favicon.ico", "/healthz", "/robots.txt", "/api/v1/", "/api/v1/openapi.json"),
     *("/login/code/", "/login/two-factor/", "/account/", "/account/delete/"),
     *("/login/", "/login/password/", "/logout/", "/_util/login/", "/_util/authenticate_with_password/1/1/"),

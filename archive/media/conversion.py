@@ -2,10 +2,8 @@
 
 import io
 import os
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from typing import Any, TypeVar
 
 from django.core.files.storage import default_storage
@@ -116,12 +114,15 @@ def _convert_video(video: Video) -> None:
             setattr(video, column, getattr(twin, column))
         return
     try:
-        with tempfile.TemporaryDirectory(prefix="yishi-") as folder, store.local_copy(video.master.path) as path:
-            playable, poster = Path(folder, store.PLAYABLE), Path(folder, store.POSTER)
+        with (
+            store.scratch_file() as playable,
+            store.scratch_file() as poster,
+            store.local_copy(video.master.path) as path,
+        ):
             made, flawed = ffmpeg.convert(path, video.master.media_type, playable, poster)
-            for derivative in (playable, poster):
+            for name, derivative in ((store.PLAYABLE, playable), (store.POSTER, poster)):
                 with derivative.open("rb") as file:
-                    store.put(store.derived_path(video.master, derivative.name), file)
+                    store.put(store.derived_path(video.master, name), file)
     except (MediaError, OSError) as error:
         video.state, video.problem = Derivation.FAILED, problem_text(error)
     else:

@@ -1,5 +1,6 @@
 """What a file really is, told by its first bytes, and how large it may be."""
 
+import re
 from pathlib import PurePath
 from typing import BinaryIO
 
@@ -14,7 +15,8 @@ MAX_BOOK_PAGES = 3_000
 MAX_VIDEO_BYTES = 50 * 1024 * MEGABYTE
 MAX_VIDEO_SIDE = 4096
 MAX_ATTACHMENT_BYTES = 2 * 1024 * MEGABYTE
-HEAD_BYTES = 512
+# Enough to see past the zeros with which a capture may start.
+HEAD_BYTES = MEGABYTE
 
 TIFF, JPEG, PNG, PDF = "image/tiff", "image/jpeg", "image/png", "application/pdf"
 MPEG, MP4, WMV = "video/mpeg", "video/mp4", "video/x-ms-wmv"
@@ -27,6 +29,9 @@ VIDEO_TYPES = (MPEG, MP4, WMV)
 SUFFIXES = {TIFF: ".tif", JPEG: ".jpg", PNG: ".png", PDF: ".pdf", MPEG: ".mpg", MP4: ".mp4", WMV: ".wmv"}
 NAMES = {TIFF: "TIFF", JPEG: "JPEG", PNG: "PNG", PDF: "PDF", MPEG: "MPEG-2", MP4: "MP4", WMV: "WMV"}
 _BY_SUFFIX = {suffix: kind for kind, suffix in SUFFIXES.items()} | {".tiff": TIFF, ".jpeg": JPEG, ".mpeg": MPEG}
+_BY_SUFFIX |= dict.fromkeys((".ts", ".m2t", ".m2ts", ".mts", ".m2v", ".vob"), MPEG)
+# Plain, with Blu-ray's time stamps, and with DVB's error correction.
+_PACKET_SIZES = (188, 192, 204)
 _SIGNATURES = {
     TIFF: (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
     JPEG: (b"\xff\xd8\xff",),
@@ -59,11 +64,17 @@ def sniff(head: bytes) -> str:
 
 def mpeg_container(head: bytes) -> str:
     """ffmpeg's name for the kind of MPEG stream, or nothing."""
-    if head.startswith(b"\0\0\1\xba"):
-        return "mpeg"
-    if head.startswith(b"\0\0\1\xb3"):
-        return "mpegvideo"
-    return "mpegts" if head[0:377:188] == b"GGG" else ""
+    start = head[padding(head) :][:2048]
+    if found := re.match(rb"\0{2,}\x01([\xba\xb3])", start):
+        return "mpeg" if found[1] == b"\xba" else "mpegvideo"
+    # A recording may start in the middle of a packet.
+    marks = (start[at::size][:6] for size in _PACKET_SIZES for at in range(size))
+    return "mpegts" if any(len(mark) > 2 and not mark.strip(b"G") for mark in marks) else ""
+
+
+def padding(head: bytes) -> int:
+    """How many zeros to skip. The last few may belong to a start code or a time stamp."""
+    return max(0, len(head) - len(head.lstrip(b"\0")) - 4)
 
 
 def unusual_jpeg(file: BinaryIO) -> str:

@@ -1,5 +1,6 @@
 """A record as a IIIF Presentation 3.0 manifest, holding only what its reader may see."""
 
+import math
 from collections.abc import Callable
 from html import escape
 from typing import Any
@@ -13,7 +14,7 @@ from archive.access import gate, page_text
 from archive.access.gate import Allowance
 from archive.access.visit import Visit
 from archive.catalogue.addresses import record_url
-from archive.media import formats, holdings, images
+from archive.media import formats, holdings, images, notices
 from archive.media.chapters import chapters_of
 from archive.media.image_requests import MAX_AREA, TILE_SIDE, largest
 from archive.media.rendering import size_allowed
@@ -23,13 +24,14 @@ Json = dict[str, Any]
 PRESENTATION_CONTEXT = "http://iiif.io/api/presentation/3/context.json"
 IMAGE_CONTEXT = "http://iiif.io/api/image/3/context.json"
 SEARCH_CONTEXT = "http://iiif.io/api/search/1/context.json"
-_BLANK_CANVAS = {"width": 700, "height": 1000}
 
 
 def image_information(service: str, scan: Scan, allowed: Allowance) -> Json:
     width, height = size_allowed(scan, allowed)
     factors = [2**power for power in range(10) if power == 0 or max(width, height) / 2 ** (power - 1) > TILE_SIDE]
-    sizes = sorted({images.fitted(width, height, side) for side in (images.THUMBNAIL_SIDE, images.SCREEN_SIDE)})
+    # OpenSeadragon takes `sizes` for the levels of the tiles, so they must be just those.
+    levels = [(math.ceil(width / factor), math.ceil(height / factor)) for factor in reversed(factors)]
+    sizes = [size for size in levels if size[0] * size[1] <= MAX_AREA]
     most = largest(width, height)
     return {
         "@context": IMAGE_CONTEXT,
@@ -75,10 +77,10 @@ class Manifest:
 
     def _pages(self) -> Json:
         leaves = holdings.leaves_of(self.record, self.visit.levels)
-        canvases = [self._page(leaf) for leaf in leaves] or [self._blank("none", _("No scans are available."))]
+        canvases = [self._page(leaf) for leaf in leaves] or [self._blank("none", "no-scans")]
         rtl = holdings.reads_right_to_left(self.record)
         found: Json = {"viewingDirection": "right-to-left" if rtl else "left-to-right", "items": canvases}
-        if thumbnail := next((canvas["thumbnail"] for canvas in canvases if "thumbnail" in canvas), None):
+        if thumbnail := next((canvas["thumbnail"] for canvas in canvases if "summary" not in canvas), None):
             found["thumbnail"] = thumbnail
         if leaves and all(gate.allowance(self.visit.viewer, leaf.jpg) == Allowance.DOWNLOAD for leaf in leaves):
             found["rendering"] = [self._link("record_pdf", "Text", formats.PDF, "PDF")]
@@ -93,7 +95,7 @@ class Manifest:
         scan, allowed = leaf.scan, gate.allowance(self.visit.viewer, leaf.jpg)
         label = _("Page %(number)s") % {"number": scan.page}
         if allowed < Allowance.VIEW:
-            return self._blank(scan.page, gate.notice(allowed)) | {"label": _interface(label)}
+            return self._blank(scan.page, allowed.name.lower()) | {"label": _interface(label)}
         service = self.absolute(reverse("iiif_image", args=[scan.pk]))
         size = size_allowed(scan, allowed)
         body = _image(f"{service}/full/max/0/default.jpg", largest(*size))
@@ -114,7 +116,7 @@ class Manifest:
             poster = {"id": self._url("tape_poster"), "type": "Image", "format": formats.JPEG}
             found: Json = {"items": [canvas], "thumbnail": [poster]}
         else:
-            canvas = self._blank("video", gate.notice(allowed) if video else _("No video is available."))
+            canvas = self._blank("video", allowed.name.lower() if video else "no-video")
             canvas["duration"] = float(max([self.record.length or 1, *(chapter.end for chapter in chapters)]))
             found = {"items": [canvas]}
         length = canvas["duration"]
@@ -138,9 +140,12 @@ class Manifest:
         return {"id": canvas, "type": "Canvas", "label": _interface(label), **extent, "items": [page]}
 
     def _blank(self, name: int | str, notice: str) -> Json:
-        """A manifest needs a canvas, and a closed page keeps its place among the others."""
-        texts = {"label": _interface(notice), "summary": _interface(notice)}
-        return {"id": f"{self.base}/canvas/{name}", "type": "Canvas", **texts, **_BLANK_CANVAS, "items": []}
+        """A manifest needs a canvas, and a closed page keeps its place. Viewers wait for ever on one with no image."""
+        text, extent = notices.text_of(notice), {"width": notices.WIDTH, "height": notices.HEIGHT}
+        address = self.absolute(reverse("iiif_notice", args=[notice]))
+        # No format: given one that it does not know, Universal Viewer offers a download instead of showing the page.
+        image = {"id": address, "type": "Image", **extent}
+        return self._canvas(name, text, extent, image) | {"summary": _interface(text), "thumbnail": [image]}
 
     def _url(self, route: str) -> str:
         return self.absolute(reverse(route, args=[self.record.pk]))

@@ -1,7 +1,8 @@
 """The default storage: a local folder in which a file is either whole or absent."""
 
 import os
-import tempfile
+import uuid
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +18,8 @@ class AtomicFileStorage(FileSystemStorage):
         target, aside = Path(self.path(name)), Path(self.path(PARTIAL))
         target.parent.mkdir(parents=True, exist_ok=True)
         aside.mkdir(exist_ok=True)
-        descriptor, partial = tempfile.mkstemp(dir=aside)
+        partial = aside / uuid.uuid4().hex
+        descriptor = _open_aside(partial)
         try:
             with open(descriptor, "wb") as file:
                 for chunk in content.chunks(1 << 20):
@@ -25,9 +27,12 @@ class AtomicFileStorage(FileSystemStorage):
                 file.flush()
                 os.fchmod(descriptor, self.file_permissions_mode or 0o644)
                 os.fsync(descriptor)
+                if not partial.exists():
+                    # Only with a folder's descriptor does Python follow the link.
+                    os.link(f"/proc/self/fd/{descriptor}", partial, src_dir_fd=descriptor)
             os.replace(partial, target)
         except BaseException:
-            Path(partial).unlink(missing_ok=True)
+            partial.unlink(missing_ok=True)
             raise
         _flush_folder(target.parent)
         return name
@@ -35,6 +40,14 @@ class AtomicFileStorage(FileSystemStorage):
     def listdir(self, path: str) -> tuple[list[str], list[str]]:
         folders, files = super().listdir(path)
         return [folder for folder in folders if folder != PARTIAL], files
+
+
+def _open_aside(partial: Path) -> int:
+    """Where the system allows, the file has no name until it is whole, so a kill leaves nothing behind."""
+    if hasattr(os, "O_TMPFILE") and Path("/proc/self/fd").is_dir():
+        with suppress(OSError):
+            return os.open(partial.parent, os.O_TMPFILE | os.O_WRONLY, 0o600)
+    return os.open(partial, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600)
 
 
 def _flush_folder(folder: Path) -> None:

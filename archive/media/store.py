@@ -4,6 +4,7 @@ A file is written before the row that names it, so a kill leaves at worst a file
 """
 
 import hashlib
+import os
 import shutil
 import tempfile
 import threading
@@ -127,10 +128,23 @@ def local_copy(name: str) -> Iterator[Path]:
 
 @contextmanager
 def on_disk(file: Any) -> Iterator[Path]:
-    with tempfile.NamedTemporaryFile(prefix="yishi-") as copy:
-        shutil.copyfileobj(file, copy, CHUNK)
-        copy.flush()
-        yield Path(copy.name)
+    with scratch_file() as path:
+        with path.open("wb") as copy:
+            shutil.copyfileobj(file, copy, CHUNK)
+        yield path
+
+
+@contextmanager
+def scratch_file() -> Iterator[Path]:
+    """An empty file that child processes can open too. On Linux it has no name, so a kill leaves nothing behind."""
+    descriptors = Path(f"/proc/{os.getpid()}/fd")
+    # A process that has changed its user keeps its descriptors from its children.
+    if descriptors.is_dir() and descriptors.stat().st_uid == os.geteuid():
+        with tempfile.TemporaryFile() as file:
+            yield descriptors / str(file.fileno())
+    else:
+        with tempfile.NamedTemporaryFile(prefix="yishi-") as named:
+            yield Path(named.name)
 
 
 @contextmanager

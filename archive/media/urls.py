@@ -32,5 +32,6 @@ urlpatterns = [
     path("iiif/image/<row:pk>", iiif.service, name="iiif_image"),
     path("iiif/image/<row:pk>/info.json", iiif.info, name="iiif_info"),
     path("iiif/image/<row:pk>/<region>/<size>/<rotation>/<quality_format>", iiif.image, name="iiif_tile"),
+    path("iiif/notices/<slug:name>.svg", iiif.notice, name="iiif_notice"),
     path("iiif/<path:identifier>/manifest", iiif.manifest, name="iiif_manifest"),
 ]

@@ -6,7 +6,7 @@ from django.urls import reverse
 from archive.access.gate import Allowance
 from archive.access.visit import Visit
 from archive.catalogue.identifiers import find_card
-from archive.media import rendering
+from archive.media import notices, rendering
 from archive.media.image_requests import BadImageRequest, read_request
 from archive.media.manifest import Manifest, image_information, manifest_url
 from archive.media.responses import file_route
@@ -45,6 +45,13 @@ def image(request: HttpRequest, visit: Visit, pk: int, **parameters: str) -> Htt
     except BadImageRequest as error:
         return HttpResponse(str(error), content_type="text/plain; charset=utf-8", status=error.status)
     return send_part(request, scan, allowed, protection, wanted)
+
+
+@file_route
+def notice(request: HttpRequest, visit: Visit, name: str) -> HttpResponseBase:
+    if not (text := notices.text_of(name)):
+        raise Http404
+    return HttpResponse(notices.picture(text), content_type=f"{notices.SVG}; charset=utf-8")
 
 
 def _json_ld(request: HttpRequest, document: dict[str, Any]) -> JsonResponse:

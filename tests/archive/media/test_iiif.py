@@ -39,12 +39,19 @@ def test_the_manifest_of_a_case_leads_to_its_images(manifest, client):
     found = manifest(case)
     assert (found["label"], found["viewingDirection"]) == ({"zh-Hant": [case.summary]}, "right-to-left")
     *shown, closed = found["items"]
-    assert closed["items"] == [] and "限閱" in closed["summary"]["zh-Hant"][0]
+    notice = client.get(closed["items"][0]["items"][0]["body"]["id"])
+    assert "限閱" in closed["summary"]["zh-Hant"][0] and "限閱" in notice.text and "/iiif/image/" not in str(closed)
+    assert notice["Access-Control-Allow-Origin"] == "*" and client.get("/iiif/notices/view.svg").status_code == 404
     for canvas, size in zip(shown, [(1500, 2100), (1000, 1400)], strict=True):
         image = canvas["items"][0]["items"][0]["body"]
         info = json.loads(client.get(image["service"][0]["id"], follow=True).content)
         assert image_in(client.get(image["id"])).size == (info["width"], info["height"]) == size
         assert info["id"] == image["service"][0]["id"]
+        # OpenSeadragon takes the sizes for the levels of the tiles.
+        factors = info["tiles"][0]["scaleFactors"][::-1]
+        assert info["sizes"] == [{"width": -(-size[0] // n), "height": -(-size[1] // n)} for n in factors]
+        for level in info["sizes"]:
+            assert client.get(f"{info['id']}/full/{level['width']},{level['height']}/0/default.jpg").status_code == 200
 
 
 def test_every_public_record_has_a_valid_manifest(manifest):
@@ -54,7 +61,7 @@ def test_every_public_record_has_a_valid_manifest(manifest):
     assert manifest(item)["viewingDirection"] == "left-to-right"
     assert manifest(scanned)["rendering"][0]["format"] == "application/pdf"
     for record in (make_case(), make_tape(), make_tape(segments=SEGMENTS)):
-        assert manifest(record)["items"][0]["items"] == []
+        assert manifest(record)["items"][0]["items"][0]["items"][0]["body"]["id"].count("/iiif/notices/no-") == 1
 
 
 @pytest.mark.parametrize("rule", ["open", "closed"])
