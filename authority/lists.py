@@ -8,7 +8,7 @@ from itertools import groupby
 from authority import vocabulary as words
 from authority.keys import name_key, tidy
 from authority.models import Entry, EntryKind
-from authority.reading import ROLE_LABEL, read_name
+from authority.reading import ROLE_LABEL, names_nobody, read_name
 
 # Spaces, full stops, slashes and the numbers of a numbered list. A middle dot belongs to the name.
 _WORD = re.compile(r"(?:&#\w+;|[(（][^()（）]*[^()（）\d][)）]|(?!\(?\d+[.．)）])[^\s.．/／&＆()（）])+")
@@ -21,6 +21,12 @@ def roster_keys(fonds_code: str) -> frozenset[str]:
     """The spellings of everyone who is known to have served in a fonds."""
     members = Entry.objects.filter(kind=EntryKind.PERSON, terms__fonds_code=fonds_code).order_by()
     return frozenset(key for keys in members.values_list("key", "variants__key") for key in keys if key)
+
+
+def is_junk(entry: Entry) -> bool:
+    """Whether an entry bears text that would not become an entry today."""
+    is_agency = entry.kind == EntryKind.AGENCY
+    return names_nobody(entry.name, usually_agency=is_agency) or (not is_agency and len(split_people(entry.name)) > 1)
 
 
 def split_people(written: str, roster: Container[str] = ()) -> list[str]:

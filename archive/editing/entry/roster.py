@@ -16,6 +16,7 @@ from archive.models import Card, NameUse, Role
 from authority.keys import name_key
 from authority.linking import Linker
 from authority.models import Entry, EntryKind, TermServed, Variant
+from authority.reading import names_nobody
 from authority.resolving import merges
 from codetables.book import codebook
 from codetables.notation.meetings import term_name
@@ -65,7 +66,7 @@ def described(entry_ids: Iterable[int], place: Place) -> list[dict[str, Any]]:
 
 
 def match(written: list[str], role: str, place: Place, term: str) -> dict[str, dict[str, Any]]:
-    """What saving would make of each name: linked, new, or unlinked because several entries bear it."""
+    """What saving would make of each name: linked, new, or unlinked because it is no name or several bear it."""
     linker, setting, kind = Linker(create=False), replace(setting_of(place), term_code=term), usual_kind(role)
     links = {text: linker.link(text, kind, setting).entry_id for text in written}
     merged = merges()
@@ -76,6 +77,8 @@ def match(written: list[str], role: str, place: Place, term: str) -> dict[str, d
             matches[text] = {"state": "linked", "name": preferred[merged.survivor(entry_id)]}
         elif candidates := linker.candidates(text, kind, setting):
             matches[text] = {"state": "unlinked", "candidates": described(candidates, place)}
+        elif names_nobody(text, usually_agency=kind == EntryKind.AGENCY):
+            matches[text] = {"state": "unlinked", "candidates": []}
         else:
             matches[text] = {"state": "new"}
     return matches

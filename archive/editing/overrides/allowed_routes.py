@@ -14,7 +14,7 @@ _OURS = {
     *_names("", "page_add page_edit page_revert group_add group_edit wagtailsites:index"),
     *_names("", "sign_in_policy reader_requests reader_request reader_views visitor_reports visitor_report"),
     *_names("entry_", "start renumber names checklist matches related upload"),
-    *_names("", "records change_log completeness job"),
+    *_names("", "records change_log completeness doubts job"),
     *_names("", "personal_data mask_text media_masks"),
     *_names("review_", "submit approve return change move withdraw delete"),
     *_names("", "union_catalog_preview union_catalog_level dacatalog_zip dc_zip"),

@@ -7,6 +7,7 @@ from wagtail.admin.menu import MenuItem
 from archive.editing.listing.hooks import StaffMenuItem
 from archive.editing.reports.change_log import ChangeLogView, may_read_log
 from archive.editing.reports.completeness import CompletenessView
+from archive.editing.reports.doubts import DoubtsView, may_read_doubts
 from archive.editing.reports.personal_data import PersonalDataView
 
 _REPLACED_REPORTS = ("site-history", "workflows", "workflow-tasks", "aging-pages", "page-types-usage")
@@ -17,11 +18,17 @@ class ChangeLogMenuItem(MenuItem):
         return may_read_log(request.user)
 
 
+class DoubtsMenuItem(MenuItem):
+    def is_shown(self, request: HttpRequest) -> bool:
+        return may_read_doubts(request.user)
+
+
 @hooks.register("register_admin_urls")
 def report_urls() -> list[URLPattern]:
     return [
         path("reports/changes/", ChangeLogView.as_view(), name="change_log"),
         path("reports/incomplete/", CompletenessView.as_view(), name="completeness"),
+        path("reports/doubtful/", DoubtsView.as_view(), name="doubts"),
         path("reports/personal-data/", PersonalDataView.as_view(), name="personal_data"),
     ]
 
@@ -41,6 +48,11 @@ def completeness_menu_item() -> MenuItem:
 def personal_data_menu_item() -> MenuItem:
     label = _("Likely personal data")
     return StaffMenuItem(label, reverse("personal_data"), name="personal-data", icon_name="warning", order=25)
+
+
+@hooks.register("register_reports_menu_item")
+def doubts_menu_item() -> MenuItem:
+    return DoubtsMenuItem(_("Doubtful values"), reverse("doubts"), name="doubts", icon_name="help", order=21)
 
 
 @hooks.register("construct_reports_menu")

@@ -25,7 +25,7 @@
       // Nobody is told off for a value that they are still typing, or twice for one mistake.
       const quiet = slot.contains(document.activeElement) || slot.querySelector(".error-message");
       const warning = problem ? "" : answer.warnings[name];
-      const reading = [answer.echoes[name], warning].filter(Boolean).join("　");
+      const reading = warning || (answer.echoes[name] ?? "");
       echo.textContent = problem ? (quiet ? "" : problem) : reading;
       echo.classList.toggle("entry-echo--warning", Boolean(warning));
       echo.classList.toggle("entry-echo--problem", Boolean(problem));

@@ -1,5 +1,8 @@
 """The files of shared/data/awkward, and other ways to make the same slips."""
 
+import re
+from collections import Counter
+
 import pytest
 
 from archive.catalogue.loading import load_records
@@ -186,3 +189,11 @@ def test_what_is_stored_already_always_imports_back():
 def test_a_cell_means_what_it_shows(shared, name, cells):
     read = [cell for sheet in read_sheets(shared / "data/awkward" / name) for row in sheet.rows for cell in row]
     assert read == cells and [cell for cell in read if isinstance(cell, HiddenRowCell)] == cells[2:] * (name[0] == "h")
+
+
+@pytest.mark.corpus
+def test_real_records_give_no_error_and_few_warnings(shared):
+    report = import_paths(*sorted((shared / "data/records").rglob("*.xlsx")), add_codes=True, dry_run=True)
+    warnings = [problem for problem in report.problems if "required field" not in problem.message]
+    print(Counter(re.sub(r"“.*”|[\d-]+", "…", problem.message) for problem in warnings))
+    assert counts(report) == (19_503, 0, 0, 0) and 0 < len(warnings) < 0.02 * 19_503

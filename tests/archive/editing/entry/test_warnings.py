@@ -29,6 +29,14 @@ def test_an_impossible_year_is_refused_unless_it_is_stored_already():
     form.send(summary="改過的案由。")
 
 
+def test_a_typed_list_of_names_is_read_as_an_import_reads_it():
+    form, typed = new_case(), complete(member="林望晴　陳雲川、中華民國98年7月")
+    assert "中華民國98年7月" in checked(form, **typed)["warnings"]["member"]
+    form.send(**typed)
+    uses = Case.objects.get().name_uses.values_list("written", "entry__name")
+    assert list(uses) == [("林望晴", "林望晴"), ("陳雲川", "陳雲川"), ("中華民國98年7月", None)]
+
+
 def test_a_tape_s_length_and_segments():
     form = Form.of(signed_in(), make_tape())
     assert "00:56:45" in checked(form, length="56:45:00")["warnings"]["length"]
