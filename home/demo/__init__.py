@@ -8,7 +8,7 @@ from archive.models import Card
 from archive.spreadsheets.sheet import Sheet
 from codetables.locks import write_lock
 from codetables.shipped import first_time
-from home.demo import cases, file_items, pages, tapes
+from home.demo import book, cases, file_items, pages, tapes
 from home.demo.council import Row
 
 # Modules of this package, each with a `load()` that adds to the imported records.
@@ -24,6 +24,7 @@ def load_demo() -> bool:
         if Card.objects.exists() or not first_time("demo"):
             return False
         proceedings, gazettes = cases.published()
+        proceedings += book.rows()
         _import(
             {"議事錄": proceedings, "公報": gazettes, "錄影帶": tapes.rows(), "檔案": file_items.rows()}, publish=True
         )

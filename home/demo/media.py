@@ -5,10 +5,13 @@ import tempfile
 from pathlib import Path
 
 from archive import jobs
+from archive.access.page_text import store_lines
 from archive.media import ffmpeg
 from archive.media.intake import Intake, files_in
+from archive.media.matching import scanned_books
 from archive.media.report import ERROR, findings
-from home.demo import drawing
+from archive.models import Scan
+from home.demo import book, drawing
 
 BOOK, FILE_ITEM = "999-01-01OA-01", "9990110071001"
 PAGES = {f"議事錄/{BOOK}": 24, f"公報/{BOOK}": 6, FILE_ITEM: 2}
@@ -21,6 +24,7 @@ def load() -> None:
         folder = Path(name)
         _write_scans(folder)
         _write_tapes(folder)
+        book.write(folder)
         intake = Intake()
         report = intake.take(files_in(folder, lambda error: intake.refuse(name, error)))
     for job_id in report.job_ids:
@@ -28,15 +32,28 @@ def load() -> None:
     found = findings(report)
     if found.counts["unmatched"] or found.waiting or any(problem.level == ERROR for problem in found.problems):
         raise ValueError(f"The demo's files could not be taken in: {found.problems[:5]}")
+    _give_text()
+
+
+def _give_text() -> None:
+    """The words that were drawn, so that the demo needs no OCR."""
+    texts = {name: [drawing.filler(_caption(name), n + 1) for n in range(count)] for name, count in PAGES.items()}
+    for name, pages in (texts | {book.BOOK: book.pages()}).items():
+        scans = Scan.objects.filter(**scanned_books(name)[0]._asdict()).order_by("page")
+        for scan, lines in zip(scans, pages, strict=True):
+            store_lines(scan, lines, engine="demo")
+
+
+def _caption(name: str) -> str:
+    return Path(name).name + (" GAZETTE" if name.startswith("公報") else "")
 
 
 def _write_scans(folder: Path) -> None:
-    for book, count in PAGES.items():
-        (folder / book).mkdir(parents=True)
-        caption = Path(book).name + (" GAZETTE" if book.startswith("公報") else "")
+    for name, count in PAGES.items():
+        (folder / name).mkdir(parents=True)
         for number in range(1, count + 1):
-            image = drawing.page(caption, number, seal=book == FILE_ITEM)
-            image.save(folder / book / f"{number:04d}.tif", compression="group4" if image.mode == "1" else "tiff_lzw")
+            image = drawing.page(_caption(name), number, seal=name == FILE_ITEM)
+            image.save(folder / name / f"{number:04d}.tif", compression="group4" if image.mode == "1" else "tiff_lzw")
 
 
 def _write_tapes(folder: Path) -> None:
