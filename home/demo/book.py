@@ -30,7 +30,7 @@ def pages() -> list[list[Line]]:
         for numeral, (proposer, summary, reason) in zip("一二三四五六七八九", _CASES, strict=True)
     ]
     starts = range(0, len(texts), _CASES_PER_PAGE)
-    return [drawing.columns([line for case in texts[n : n + _CASES_PER_PAGE] for line in case], 98) for n in starts]
+    return [drawing.columns([line for case in texts[n : n + _CASES_PER_PAGE] for line in case], 94) for n in starts]
 
 
 def write(folder: Path) -> None:

@@ -15,7 +15,7 @@ from django.test import Client
 from archive.access.open_pages import note_changes
 from archive.access.page_text import Line
 from archive.catalogue.bulk_sql import batched
-from archive.models import PageChange, PageSpan, PageText, Scan, StoredFile
+from archive.models import PageSpan, PageText, Scan, StoredFile
 from archive.search import page_index
 from archive.search.text_index import letters
 from archive.search.zones import searchable
@@ -25,6 +25,7 @@ from tests.benchmarks.harness import SCALE, catalogue, median_seconds, seconds, 
 from tests.support.requirements import ROOT, SHARED
 
 PAGE_LENGTH, LINE_LENGTH = 800, 25
+SIZE = {"width": 2150, "height": 3035}
 # Each prints its CPU seconds a page, after a first image that loads the models, and its peak memory.
 TIMER = """
 import sys, time
@@ -95,9 +96,6 @@ def add_pages():
             )
             spent += seconds(lambda scans=scans: page_index.update([scan.pk for scan in scans]))
     return spent
-
-
-SIZE = {"width": 2150, "height": 3035}
 
 
 @transaction.atomic

@@ -91,14 +91,18 @@ def like_count(word):
 
 
 def like_search(word):
-    """The counts by each column, by entry and by tag."""
+    return counts_among("SELECT record_id FROM plain WHERE text LIKE %s", f"%{searchable(word)}%")
+
+
+def counts_among(matching, value):
+    """The counts by each column, by entry and by tag, of the public records that a query gives."""
     cards = access.public_cards().values("record_id", *COLUMNS)
     sql, params = cards.query.sql_with_params()
     with connection.cursor() as cursor:
         cursor.execute(
-            f"CREATE TEMPORARY TABLE hit AS SELECT card.* FROM plain CROSS JOIN ({sql}) card "
-            "WHERE card.record_id = plain.record_id AND plain.text LIKE %s",
-            [*params, f"%{searchable(word)}%"],
+            f"CREATE TEMPORARY TABLE hit AS SELECT card.* FROM ({matching}) found CROSS JOIN ({sql}) card "
+            "WHERE card.record_id = found.record_id",
+            [value, *params],
         )
         counts = []
         for statement in (*(f"SELECT {name}, COUNT(*) FROM hit GROUP BY {name}" for name in COLUMNS), *LINKED):
