@@ -14,6 +14,7 @@ SECTIONS = [
     ("classes", _("Browse by class")),
     ("names", _("People and agencies")),
     ("search_advanced", _("Advanced search")),
+    ("trends", _("Trends")),
 ]
 
 

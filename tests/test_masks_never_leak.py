@@ -56,6 +56,7 @@ def test_masked_text_shows_in_no_outlet(site, tmp_path):  # noqa: F811
     addresses = [address for address in LISTS + HARVESTS + NAMED + ASKED if "祕" not in address]
     # A search that finds little offers other words and names.
     addresses += [f"{route}?q={near}" for route in ("/search/", "/api/v1/records/", "/names/") for near in NEARLY]
+    addresses += [f"/search/{route}/?q={near}" for route in ("suggestions", "affixes") for near in NEARLY]
     assert len(showing(WORDS, Client(), addresses, values)) > 30
 
     def mask(version):

@@ -32,9 +32,13 @@ pytestmark = pytest.mark.django_db
 CASE, TAPE = "SECRET-CASE-1", "SECRET-TAPE-1"
 TRACES = ("祕辛", "隱某某", "隱形署", "藏鏡", "SECRET", "1977")
 OAI = "/oai?metadataPrefix=oai_dc&verb="
-FORMATS = ("xlsx", "ods", "csv")
+FORMATS = ("xlsx", "ods", "csv", "ris")
 
 LISTS = [
+    *("/search/?q=祕心案", "/api/v1/records/?q=隱謀某", "/search/?available=scans", "/search/?available=video"),
+    *("/search/?person={member}&role=member&year=1991", "/search/suggestions/?q=某", "/search/suggestions/?q=藏"),
+    *("/trends/?word=案&word=祕", "/downloads/trends.csv?word=案", "/search/affixes/?q=案", "/similar/{open_case}/"),
+    *("/api/v1/records/{open_case}/similar/", "/id/{open_case}/?search=q%3D案&hit=1"),
     *("/", "/site-guide/", "/003/", "/003/09/", "/003/09/03OA/", "/classes/", "/classes/?class={class}"),
     *("/id/{open_case}/", "/id/{open_tape}/", "/names/", "/names/?council=001&term=003/09", "/names/{member}/"),
     *("/search/", "/search/?q=案", "/search/?q=祕", "/search/?q=某某", "/search/?person={member}", "/search/advanced/"),
@@ -50,6 +54,7 @@ LISTS = [
 ]
 HARVESTS = [OAI + "ListRecords", OAI + "ListIdentifiers", "/oai/?verb=ListSets"]
 NAMED = [
+    *("/similar/{case}/", "/api/v1/records/{case}/similar/"),
     *("/ask/{case_id}/", "/feedback/{case_id}/"),
     *("/id/{case}/", "/id/{tape}/", "/003/09/03OA/05/{case}/", "/api/v1/records/{case}/", "/api/v1/records/{tape}/"),
     *("/names/{person}/", "/api/v1/names/{person}/", "/metadata/eac/{person}.xml"),

@@ -22,7 +22,7 @@ from authority.models import Entry
 NAMESPACE = "http://www.sitemaps.org/schemas/sitemap/0.9"
 PAGE_SIZE = 10_000
 # Endless, costly or private: no crawler has any business there.
-DISALLOWED = ("/admin/", "/search/", "/api/", "/oai", "/metadata/", "/ask/", "/feedback/", "/*?")
+DISALLOWED = ("/admin/", "/search/", "/similar/", "/api/", "/oai", "/metadata/", "/ask/", "/feedback/", "/*?")
 
 
 @require_safe

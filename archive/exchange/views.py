@@ -17,6 +17,7 @@ from archive.exchange.markup import DECLARATION
 from archive.models.record import slug_for
 
 XML = "application/xml; charset=utf-8"
+RIS = "application/x-research-info-systems; charset=utf-8"
 CHUNK = 1 << 16
 
 
@@ -25,7 +26,8 @@ CHUNK = 1 << 16
 def record_ris(request: HttpRequest, identifier: str) -> HttpResponse:
     item = _public_record(identifier)
     headers = _attachment(f"{slug_for(item.record.identifier)}.ris")
-    return HttpResponse(citations.ris(item), "application/x-research-info-systems; charset=utf-8", headers=headers)
+    part = citations.part_named(item.record, request.GET.get("cite", ""))
+    return HttpResponse(citations.ris(item, part), RIS, headers=headers)
 
 
 @never_cache

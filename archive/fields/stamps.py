@@ -6,6 +6,8 @@ from archive.fields.registry import fields_of
 from archive.models import Record
 
 VERSION_HEADER = "紀錄版本"
+# In the download of a search. An import passes over it.
+LINK_HEADER = "永久連結"
 # These say nothing of the record itself.
 _NOT_COUNTED = frozenset({"cataloguer", "fonds_name", "holder", "institution_code"})
 

@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from archive.fields import FIELDS, Field, Shape, codecs
-from archive.fields.stamps import VERSION_HEADER
+from archive.fields.stamps import LINK_HEADER, VERSION_HEADER
 from codetables.notation.text import match_key
 
 SEARCHED_ROWS = 30
@@ -21,6 +21,7 @@ COMPOSITE = {
     "資料集": "kind",
     "書目序號": "book_key",
     VERSION_HEADER: "version",
+    LINK_HEADER: "permanent_link",
 }
 # The official system's templates. Its SystemId, DocNo on a file item, and Temp have no field here.
 _ENGLISH = (

@@ -32,8 +32,11 @@ class Activity:
     family: list[int]
     visible: QuerySet[Card]
     viewer: Viewer = PUBLIC
+    # Narrows everything but `roles` and `spellings`.
+    role: str = ""
 
     def cards(self, role: str = "") -> QuerySet[Card]:
+        role = role or self.role
         return name_uses.cards_naming(self.visible, self.family, [role] if role else (), self.viewer.staff_fonds)
 
     @cached_property
@@ -80,7 +83,10 @@ class Activity:
 
     def cosigners(self, known: Merges) -> list[tuple[int, int]]:
         """Survivors, with the number of cases signed together."""
-        signed = name_uses.cards_naming(self.visible, self.family, SIGNERS).exclude(kind=Kind.TAPE)
+        roles = [role for role in SIGNERS if self.role in ("", role)]
+        if not roles:
+            return []
+        signed = name_uses.cards_naming(self.visible, self.family, roles).exclude(kind=Kind.TAPE)
         others = name_uses.unmasked_uses().filter(record_id__in=signed.values("pk"), role__in=SIGNERS)
         counts = name_uses.count_by_survivor(others.exclude(entry_id__in=self.family), known)
         return sorted(counts.items(), key=lambda item: (-item[1], item[0]))[:MOST_LISTED]

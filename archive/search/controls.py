@@ -21,6 +21,7 @@ from codetables.models import Table
 from codetables.notation.dates import PartialDate
 from codetables.notation.meetings import session_name, sitting_name, term_name
 
+PAGE_SIZE = 20
 SHOWN_AT_FIRST = 6
 BAR_HEIGHT = 60
 _MOST_YEARS_WITH_GAPS = 120

@@ -57,7 +57,7 @@ def facets_of(finder: Finder, sizes: dict[str, int]) -> list[Facet]:
     """`sizes` says how many values each facet may list. Types and years are always whole."""
     counts = count_hits(finder)
     people, agencies = counts.people.commonest(sizes["person"]), counts.agencies.commonest(sizes["agency"])
-    names = _names([*people, *agencies], finder)
+    names = entry_names([*people, *agencies], finder)
     tags = counts.tags.commonest(sizes["tag"])
     tag_names = dict(Tag.objects.filter(pk__in=tags).values_list("pk", "name")) if tags else {}
     kinds = [Value(KINDS[kind], str(Kind(KINDS[kind]).label), count) for kind, count in counts.kinds.as_dict().items()]
@@ -95,7 +95,7 @@ def people_by_role(finder: Finder, sizes: dict[str, int]) -> list[Facet]:
         return []
     tallies = {role: tally for role, tally in count_people_by_role(finder).items() if len(tally.values)}
     commonest = {role: tally.commonest(sizes[role]) for role, tally in tallies.items()}
-    names = _names(list({pk for counts in commonest.values() for pk in counts}), finder)
+    names = entry_names(list({pk for counts in commonest.values() for pk in counts}), finder)
     return [Facet(role, "person", _values(commonest[role], names), len(tallies[role].values)) for role in tallies]
 
 
@@ -118,7 +118,7 @@ def _values(counts: dict[int, int], labels: dict[int, str]) -> list[Value]:
     return [Value(str(pk), labels[pk], count) for pk, count in counts.items() if pk in labels]
 
 
-def _names(entry_ids: list[int], finder: Finder) -> dict[int, str]:
+def entry_names(entry_ids: list[int], finder: Finder) -> dict[int, str]:
     """Entries of one name, such as each council's 民政局, are told apart by their councils."""
     rows = list(Entry.objects.filter(pk__in=entry_ids).values_list("pk", "name", "council")) if entry_ids else []
     uses, visit, names = Counter(name for _pk, name, _council in rows), finder.visit, {}

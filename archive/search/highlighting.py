@@ -41,6 +41,9 @@ class Highlighter:
         """HTML for at most `width` characters: round the first match if there is one, else the beginning."""
         return self.snippet(text, width) or marked_html(text, [], 0, width)
 
+    def whole(self, text: str) -> SafeString:
+        return marked_html(text, self.spans(text), 0, len(text))
+
     def snippet(self, text: str, width: int) -> SafeString | None:
         """None if nothing matches. A long text is read only as far as its first match."""
         reach = _STRIDE + width + 4 * self._longest

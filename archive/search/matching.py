@@ -62,6 +62,17 @@ def occurrences_in(
             yield block, offsets[kept].astype(np.intp), rows[kept]
 
 
+def commonness(index: Snapshot, characters: set[str]) -> dict[str, int]:
+    """A rough measure from one block, of all its text. It is for planning work, and never for showing."""
+    sample = _largest(index.blocks)
+    stored = storage.read_arrays(_keys(sample, frozenset(characters)), "length(data)")
+    return {character: stored.get(storage.key_of(sample.id, ord(character)), 0) for character in characters}
+
+
+def _largest(blocks: list[Block]) -> Block:
+    return max(blocks, key=lambda block: block.rows.stop - block.rows.start)
+
+
 def _in_longer_number(pattern: Pattern, block: Block, places: np.ndarray) -> np.ndarray:
     edges = ((pattern[0], places - (1 << ZONE_BITS)), (pattern[-1], places + (len(pattern) << ZONE_BITS)))
     beside = [neighbours for choices, neighbours in edges if choices & _DIGITS]
@@ -79,7 +90,7 @@ def _plan(pattern: Pattern, blocks: list[Block]) -> tuple[list[Step], int]:
     for offset, choices in enumerate(pattern):
         if choices:
             offsets[choices].append(offset)
-    sample = max(blocks, key=lambda block: block.rows.stop - block.rows.start)
+    sample = _largest(blocks)
     stored = storage.read_arrays((key for choices in offsets for key in _keys(sample, choices)), "length(data)")
     sizes = {choices: sum(stored.get(key, 0) for key in _keys(sample, choices)) for choices in offsets}
     at_once = _BYTES_AT_ONCE // max(_LEAST_ASSUMED, *sizes.values())

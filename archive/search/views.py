@@ -3,6 +3,7 @@
 import unicodedata
 from contextlib import suppress
 from typing import Any
+from urllib.parse import urlencode
 
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, QueryDict
@@ -16,9 +17,10 @@ from archive.access.visit import Visit
 from archive.catalogue import identifiers
 from archive.catalogue.addresses import permanent_url
 from archive.search import controls
+from archive.search.affixes import words_of
 from archive.search.classes import class_trees
 from archive.search.concurrency import search_turn
-from archive.search.controls import Address
+from archive.search.controls import PAGE_SIZE, Address
 from archive.search.criteria import Criteria, read_criteria
 from archive.search.facets import LABELS, Facet, Value, availability_facet, facets_of, people_by_role, role_facet
 from archive.search.finder import Finder
@@ -29,9 +31,9 @@ from archive.search.ordering import Ordering
 from archive.search.query import MAX_CHARACTERS, QueryError
 from archive.search.roles import ROLES
 from archive.search.service import find_public
+from archive.search.trends import MOST_WORDS
 from codetables.notation.errors import NotationError
 
-PAGE_SIZE = 20
 FACET_SIZE = 20
 WHOLE_FACET_SIZE = 2_000
 _MOST_NAMES_NOTED = 6
@@ -54,6 +56,7 @@ def search(request: HttpRequest) -> HttpResponse:
     here, offers = Address(params), offers_for(params, finder)
     context = {
         "typed": typed,
+        "roles": criteria.roles,
         "kept": (kept := [pair for pair in here.pairs if pair[0] != "q"]),
         "unfiltered_url": here.without(*kept),
     }
@@ -88,8 +91,15 @@ def _results(params: QueryDict, finder: Finder) -> dict[str, Any]:
         "chips": controls.chips(here, finder),
         "sorts": controls.sort_links(here, finder),
         "names": _names_spelled(finder),
+        "words": (words := [term.written for term in words_of(finder)]),
+        "trends_query": urlencode([*(("word", word) for word in words[:MOST_WORDS]), *_lasting(here)]),
         "search_query": here.query,
     }
+
+
+def _lasting(here: Address) -> list[tuple[str, str]]:
+    """The filters that still make sense across the years."""
+    return [pair for pair in here.pairs if pair[0] not in ("q", "sort", "year", "dated")]
 
 
 def _availability(finder: Finder) -> Facet:

@@ -46,6 +46,20 @@ def record_metadata(context: Any) -> str:
 
 
 @register.simple_tag(takes_context=True)
-def record_citation(context: Any) -> dict[str, str] | None:
-    item = _description(context)
-    return {"text": citations.citation(item), "link": item.link, "address": _address(item)} if item else None
+def record_citation(context: Any) -> dict[str, Any] | None:
+    """Of the page or segment that the address names as `cite`, or else of the whole record."""
+    if (item := _description(context)) is None:
+        return None
+    asked = context["request"].GET
+    part = citations.part_named(item.record, asked.get("cite", ""))
+    return {
+        "text": citations.citation(item, part),
+        "link": citations.link_to(item, part),
+        "address": _address(item),
+        "part": part,
+        "parts": list(dict.fromkeys([*citations.parts_of(item.record), *filter(None, [part])])),
+        "wording": citations.wording(item),
+        "whole_link": item.link,
+        "page_locator": citations.PAGE_LOCATOR,
+        "kept": [(name, asked[name]) for name in ("search", "hit") if name in asked],
+    }

@@ -10,6 +10,7 @@ from wagtail.models import RevisionMixin
 from authority.keys import name_key
 from authority.models.checks import is_before, respell, stored_date, stored_name
 from authority.signals import entries_changed
+from authority.strokes import StrokeKeyField
 from codetables.locks import write_lock
 from codetables.models import Code, Table
 from codetables.stamps import touch
@@ -30,6 +31,7 @@ class Entry(RevisionMixin, ClusterableModel):
     kind = models.CharField(_("kind"), max_length=10, choices=EntryKind.choices, default=EntryKind.PERSON)
     name = models.CharField(_("preferred name"), max_length=255)
     key = models.CharField(max_length=255, editable=False, db_index=True)
+    stroke_key = StrokeKeyField(max_length=240, default="", editable=False, db_index=True)
     council = models.CharField(_("council"), max_length=20, blank=True, db_index=True)
     born = models.CharField(_("born"), max_length=40, blank=True, help_text=DATE_HELP)
     died = models.CharField(_("died"), max_length=40, blank=True)

@@ -1,7 +1,14 @@
 """Reads public pages as a visitor does."""
 
+import lxml.html
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+
+
+def read(client, address="/search/", **params):
+    response = client.get(address, params or None)
+    assert response.status_code == 200
+    return lxml.html.fromstring(response.content.decode())
 
 
 def text_of(element):

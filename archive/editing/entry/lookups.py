@@ -11,6 +11,8 @@ from django.views.decorators.http import require_POST
 
 from archive.access import Viewer
 from archive.access.masking import shown_cards
+from archive.access.visit import Visit
+from archive.browse.rows import rows_of, shortened
 from archive.catalogue import identifiers
 from archive.catalogue.tree import Place, tree
 from archive.editing.entry import roster
@@ -18,11 +20,14 @@ from archive.editing.entry.rows import file_token
 from archive.media.formats import MediaError
 from archive.media.store import store_file
 from archive.models import Role
+from archive.search.query import QueryError
+from archive.search.service import records_to_choose
 from codetables.notation.errors import NotationError
 from codetables.notation.meetings import parse_term
 from codetables.notation.text import split_names
 
 MOST_PASTED = 500
+MOST_RECORDS = 8
 
 
 def at_level(view: Callable[[HttpRequest, Place], JsonResponse]) -> Callable[..., JsonResponse]:
@@ -79,6 +84,8 @@ def matches(request: HttpRequest, place: Place) -> JsonResponse:
 @at_level
 def related(request: HttpRequest, place: Place) -> JsonResponse:
     levels = tree()
+    if "search" in request.GET:
+        return JsonResponse({"items": _records_found(_text(request.GET, "search"), Visit.of(request))})
     try:
         card = identifiers.find_card(identifiers.repair(_text(request.GET, "q")))
     except NotationError as error:
@@ -86,6 +93,18 @@ def related(request: HttpRequest, place: Place) -> JsonResponse:
     if card and (viewer := Viewer.of(request.user, levels)).sees(card, levels):
         return JsonResponse({"text": shown_cards(viewer, levels, "c.record_id = %s", card.pk)[0].title})
     return JsonResponse({"text": _("No record has this identifier yet.")})
+
+
+def _records_found(text: str, visit: Visit) -> list[dict[str, str]]:
+    try:
+        rows = rows_of(records_to_choose(text, visit, MOST_RECORDS), visit)
+    except QueryError:
+        return []
+    return [
+        {"name": shortened(row.title, 60), "hint": f"{row.kind} {identifier}", "identifier": identifier}
+        for row in rows
+        if (identifier := row.card.identifier)
+    ]
 
 
 @require_POST

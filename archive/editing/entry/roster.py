@@ -94,7 +94,7 @@ def members_of_term(place: Place, term: str) -> list[dict[str, Any]]:
         named = {merged.survivor(pk) for pk in rows if pk} - serving
     title = term_name(term) if term else ""
     groups = [(_("Members of %(term)s") % {"term": title}, serving), (_("Named in this term's records"), named)]
-    people = Entry.objects.filter(kind=EntryKind.PERSON).order_by("key").values_list("pk", flat=True)
+    people = Entry.objects.filter(kind=EntryKind.PERSON).order_by("stroke_key").values_list("pk", flat=True)
     return [
         {"title": heading, "items": described(people.filter(pk__in=ids)[:MOST_LISTED], place)}
         for heading, ids in groups
@@ -105,7 +105,7 @@ def members_of_term(place: Place, term: str) -> list[dict[str, Any]]:
 def agencies_by_category(place: Place) -> list[dict[str, Any]]:
     """Those without a category come last, and are the ones left out of an overlong list."""
     book, groups = codebook(), defaultdict(list)
-    agencies = in_reach(place).filter(kind=EntryKind.AGENCY, merged_into=None).order_by("key")
+    agencies = in_reach(place).filter(kind=EntryKind.AGENCY, merged_into=None).order_by("stroke_key")
     rows = agencies.values_list("pk", "name", "category_id")
     for pk, name, category in [*rows.exclude(category=None), *rows.filter(category=None)[:MOST_LISTED]]:
         groups[category].append({"id": pk, "name": name, "hint": ""})

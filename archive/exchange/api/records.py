@@ -5,6 +5,7 @@ from ninja import Router
 
 from archive import access
 from archive.access.masking import load_shown
+from archive.access.throttle import refusal
 from archive.access.visit import Visit
 from archive.catalogue.identifiers import find_card
 from archive.exchange.api import schemas
@@ -20,6 +21,7 @@ from archive.search.offers import offers_for
 from archive.search.ordering import Ordering
 from archive.search.roles import ROLES
 from archive.search.service import find_public
+from archive.search.similar import SIMILAR_LIMIT, similar_records
 
 router = Router(tags=["records"])
 FACET_SIZE = 50
@@ -95,6 +97,25 @@ def _api_url(request: HttpRequest, params: QueryDict) -> str:
 
 def _facets(facets: list[Facet]) -> dict[str, list[dict[str, Any]]]:
     return {facet.name: [facet_value(facet.parameter, *value) for value in facet.values] for facet in facets}
+
+
+@router.get(
+    "/records/{path:identifier}/similar/",
+    response={200: schemas.SimilarRecords, 404: schemas.Problem},
+    operation_id="similar_records",
+)
+def get_similar(request: HttpRequest, identifier: str) -> Any:
+    """The public records whose wording is most like this one's, the closest first."""
+    visit, card = Visit(None), find_card(identifier)
+    if card is None or not access.is_public(card, visit.levels):
+        raise Http404
+    if refused := refusal(request, *SIMILAR_LIMIT):
+        return refused
+    with search_turn():
+        cards = similar_records(card, visit)
+    records = load_shown(cards, visit.viewer, visit.levels, full_text=False) if cards else []
+    describer = Describer(records, visit)
+    return {"items": [describer.summary(record) for record in records]}
 
 
 @router.get(

@@ -84,6 +84,10 @@ class Record(RecordSummary):
     relations: list[Relation]
 
 
+class SimilarRecords(Schema):
+    items: list[RecordSummary]
+
+
 class Suggestion(Schema):
     label: str = Field(description="What it searches, in words.")
     count: int

@@ -10,6 +10,8 @@ from django.views.decorators.http import require_safe
 
 from archive import access
 from archive.catalogue.tree import tree
+from archive.exchange import citations, views
+from archive.exchange.description import stream_descriptions
 from archive.exchange.sheets.records import export_records
 from archive.exchange.sheets.sessions import file_stem
 from archive.models import Card
@@ -37,15 +39,22 @@ def download_search(request: HttpRequest, file_format: str) -> HttpResponseBase:
         cards = matching_cards(request.GET, access.public_cards())
     except QueryError as error:
         return _refusal(request, str(error), back)
-    return _download(request, cards, f"search.{file_format}", back)
+    return _download(request, cards, f"search.{file_format}", back, with_links=True)
 
 
-def _download(request: HttpRequest, cards: QuerySet[Card], name: str, back: str) -> HttpResponseBase:
+def _download(
+    request: HttpRequest, cards: QuerySet[Card], name: str, back: str, *, with_links: bool = False
+) -> HttpResponseBase:
     if cards.order_by()[: PUBLIC_LIMIT + 1].count() > PUBLIC_LIMIT:
         message = _("A download holds at most %(limit)s records. Choose a lower level, or narrow the search.")
         return _refusal(request, message % {"limit": f"{PUBLIC_LIMIT:,}"}, back)
     file_format = name.rpartition(".")[2]
-    return download(name, lambda target: export_records(cards, target, file_format, public=True))
+    if file_format == "ris":
+        return views.download((citations.ris(item).encode() for item in stream_descriptions(cards)), name, views.RIS)
+    options = {"with_links": with_links, "only_filled": request.GET.get("columns") == "filled"}
+    return download(
+        name, lambda target: export_records(cards, target, file_format, public=True, advance=None, **options)
+    )
 
 
 def _refusal(request: HttpRequest, message: str, back: str) -> HttpResponse:

@@ -14,8 +14,9 @@ from archive.access.relations import related_records
 from archive.catalogue.bulk_sql import batched
 from archive.catalogue.loading import stream_records
 from archive.catalogue.tree import Tree, tree
+from archive.exchange.links import record_link
 from archive.fields import FIELDS, Shape, shape_of
-from archive.fields.stamps import VERSION_HEADER, version_stamp
+from archive.fields.stamps import LINK_HEADER, VERSION_HEADER, version_stamp
 from archive.models import Card, Kind, Related
 from archive.spreadsheets.writers.grid import MAX_SHEET_ROWS
 from archive.spreadsheets.writers.output import ExportError, write_grids
@@ -33,13 +34,16 @@ def export_records(
     *,
     public: bool = False,
     advance: Callable[[int], object] | None = None,
+    with_links: bool = False,
+    only_filled: bool = False,
 ) -> int:
     """Returns how many were written. With `public`, it holds only what anyone may see; else it checks no access."""
     fields = {shape: [field for field in FIELDS[shape] if field.public or not public] for shape in Shape}
     headers = {shape: tuple(field.header for field in fields[shape]) for shape in Shape}
     headers = {shape: names if public else (*names, VERSION_HEADER) for shape, names in headers.items()}
+    headers = {shape: (*names, *[LINK_HEADER] * with_links) for shape, names in headers.items()}
     with ExitStack() as stack:
-        spools = {shape: stack.enter_context(closing(Spool())) for shape in Shape}
+        spools = {shape: stack.enter_context(closing(Spool(only_filled=only_filled))) for shape in Shape}
         if file_format == "csv":
             spools = dict.fromkeys(Shape, spools[Shape.CASE])
         for records in _batches(cards, public=public):
@@ -47,7 +51,9 @@ def export_records(
             for record in records:
                 shape, place = shape_of(record.kind), levels.place_of(record)
                 cells = [field.codec.cell(record, place, book) for field in fields[shape]]
-                spools[shape].add(headers[shape], cells if public else [*cells, version_stamp(record, cells)])
+                cells += [] if public else [version_stamp(record, cells)]
+                cells += [record_link(record.identifier) if record.identifier else ""] if with_links else []
+                spools[shape].add(headers[shape], cells)
             if advance:
                 advance(len(records))
         filled = {spool: SHEET_NAMES[shape] for shape, spool in spools.items() if spool.count}

@@ -2,7 +2,7 @@ from django.urls import re_path
 
 from archive.exchange.sheets import downloads
 
-_FORMAT = r"\.(?P<file_format>xlsx|ods|csv)$"
+_FORMAT = r"\.(?P<file_format>xlsx|ods|csv|ris)$"
 
 urlpatterns = [
     re_path(rf"^downloads/levels/(?P<pk>[0-9]{{1,10}}){_FORMAT}", downloads.download_level, name="download_level"),

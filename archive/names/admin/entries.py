@@ -66,7 +66,7 @@ class EntryFilters(WagtailFilterSet):
 
 class EntryIndexView(snippets.IndexView):
     is_searchable = True
-    default_ordering = "key"
+    default_ordering = "stroke_key"
 
     def get_base_queryset(self) -> QuerySet[Entry]:
         entries = Entry.objects.select_related("merged_into").prefetch_related("variants", "merged")
@@ -80,7 +80,7 @@ class EntryIndexView(snippets.IndexView):
         title = self._get_title_column_class(TitleColumn)(
             "name",
             label=_("Preferred name"),
-            sort_key="key",
+            sort_key="stroke_key",
             url_name="entries:inspect",
             get_title_id=lambda entry: f"snippet_{entry.pk}_title",
         )
@@ -120,7 +120,7 @@ class EntryEditView(WithoutAutosave, snippets.EditView):
 
 class OfferingSurvivors:
     filter_form_class = ChooserFilterForm
-    ordering = ("key", "pk")
+    ordering = ("stroke_key", "pk")
     title_column: TitleColumn
 
     def get_object_list(self) -> QuerySet[Entry]:

@@ -1,6 +1,7 @@
 """The page of a person or agency. It counts public records alone, whoever is looking."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 from urllib.parse import urlencode
 
@@ -21,6 +22,7 @@ from archive.models import Kind, Role
 from archive.names.activity import MOST_LISTED, Activity
 from archive.names.pages.chart import year_bars
 from archive.names.places import term_in_words
+from archive.search.roles import ROLES
 from authority.models import Entry, EntryKind
 from authority.profiles import Profile, load_profiles
 from codetables.notation.timecodes import format_timecode
@@ -40,14 +42,19 @@ def entry_page(request: HttpRequest, pk: int) -> HttpResponse:
         query = request.GET.urlencode()
         return redirect(reverse("name", args=[family[0]]) + (f"?{query}" if query else ""))
     profile = load_profiles([family])[pk]
-    activity = Activity(family, access.public_cards(visit.levels))
-    is_person = profile.entry.kind == EntryKind.PERSON
+    whole = activity = Activity(family, access.public_cards(visit.levels))
+    is_person, roles = profile.entry.kind == EntryKind.PERSON, whole.roles()
+    filters: dict[str, Any] = {profile.entry.kind: pk}
+    if is_person and (role := request.GET.get("role", "")) in roles and role in ROLES:
+        activity, filters["role"] = replace(whole, role=role), role
     context = {
         "entry": profile.entry,
         "profile": profile,
         "is_person": is_person,
         "total": activity.total,
-        "search_url": f"{address('search')}?{urlencode({profile.entry.kind: pk})}",
+        "search_url": f"{address('search')}?{urlencode(filters)}",
+        "role": activity.role,
+        "role_label": ROLES.get(activity.role),
         "levels": activity.levels(visit.levels),
         "spellings": [text for text, _count in activity.spellings()[:MOST_LISTED] if text != profile.entry.name],
         "may_edit": request.user.has_perm("authority.change_entry"),
@@ -62,7 +69,8 @@ def entry_page(request: HttpRequest, pk: int) -> HttpResponse:
             "classes": _classes(activity, visit),
             "cosigners": _cosigners(activity, visit) if is_person else [],
         }
-    return render(request, "archive/names/entry.html", context | _facts(profile, visit) | _records(request, activity))
+    context |= _facts(profile, visit) | _records(request, whole, roles)
+    return render(request, "archive/names/entry.html", context)
 
 
 def _facts(profile: Profile, visit: Visit) -> dict[str, Any]:
@@ -92,9 +100,9 @@ def _cosigners(activity: Activity, visit: Visit) -> list[tuple[Entry, int]]:
     return [(entries[pk], count) for pk, count in counts]
 
 
-def _records(request: HttpRequest, activity: Activity) -> dict[str, Any]:
+def _records(request: HttpRequest, activity: Activity, roles: dict[str, int]) -> dict[str, Any]:
     tabs = {"": (_("All records"), activity.total)}
-    tabs |= {role: (str(Role(role).label), count) for role, count in activity.roles().items()}
+    tabs |= {role: (str(Role(role).label), count) for role, count in roles.items()}
     if tapes := activity.by("kind")[Kind.TAPE]:
         tabs[VIDEO] = (_("Video"), tapes)
     chosen = request.GET.get("role", "") if request.GET.get("role") in tabs else ""

@@ -50,7 +50,7 @@ def index_page(request: HttpRequest) -> HttpResponse:
         served = TermServed.objects.filter(fonds_code__in=[fonds.code for fonds in known_councils[code].fonds])
         having = Q(council=code) | Q(pk__in=served.values("entry_id"))
         context |= {"council": code, "heading": known_councils[code].title}
-    entries = all_public_entries(query, having=having)
+    entries = all_public_entries(query, having=having).order_by("stroke_key", "pk")
     page = _page(entries if query else entries.filter(kind=kind), asked.get("page", ""))
     titles = {} if having else {code: council.title for code, council in known_councils.items()}
     page["lines"] = [Line(entry, titles.get(entry.council, "")) for entry in page["lines"]]
@@ -103,5 +103,5 @@ def _of_term(fonds: Node, term_code: str, kind: str, visit: Visit) -> dict[str, 
         known.survivor(seat.entry_id): " ".join(filter(None, (seat.constituency, seat.party)))
         for seat in seats.filter(entry__in=shown).order_by("party", "constituency")
     }
-    entries = Entry.objects.filter(pk__in={*counts, *notes}, kind=kind).order_by("key", "pk")
+    entries = Entry.objects.filter(pk__in={*counts, *notes}, kind=kind).order_by("stroke_key", "pk")
     return {"lines": [Line(entry, notes.get(entry.pk, ""), counts.get(entry.pk, 0)) for entry in entries]}

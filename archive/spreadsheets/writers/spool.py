@@ -3,7 +3,7 @@
 import pickle
 import tempfile
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, compress
 
 from archive.spreadsheets.writers.grid import MAX_CELL_UNITS, Grid, column_width, split_cell
 
@@ -13,7 +13,9 @@ def continuation_header(header: str, number: int) -> str:
 
 
 class Spool:
-    def __init__(self) -> None:
+    def __init__(self, *, only_filled: bool = False) -> None:
+        """With `only_filled`, a column that is empty in every row is left out."""
+        self._filled: set[str] | None = set() if only_filled else None
         self._file = tempfile.TemporaryFile()  # noqa: SIM115 - see close
         self._layouts: dict[tuple[str, ...], int] = {}
         self._pieces: dict[str, int] = {}
@@ -31,6 +33,8 @@ class Spool:
     def add(self, headers: tuple[str, ...], cells: list[str]) -> None:
         """Rows may have different headers. The sheet then has them all."""
         layout, long = self.expect(headers), {}
+        if self._filled is not None:
+            self._filled.update(compress(headers, cells))
         if max(map(len, cells)) > MAX_CELL_UNITS // 2:
             for index, text in enumerate(cells):
                 if len(pieces := split_cell(text)) > 1:
@@ -41,8 +45,11 @@ class Spool:
 
     def grid(self, name: str) -> Grid:
         header = [continuation_header(name, n) for name, pieces in self._pieces.items() for n in range(pieces)]
-        widths = list(map(column_width, header))
-        return Grid(name, chain([header], self._rows(header)), widths, size=self._file.tell())
+        rows: Iterator[Sequence[str]] = chain([header], self._rows(header))
+        if self._filled:
+            kept = [name in self._filled for name, pieces in self._pieces.items() for _piece in range(pieces)]
+            header, rows = list(compress(header, kept)), (list(compress(row, kept)) for row in rows)
+        return Grid(name, rows, list(map(column_width, header)), size=self._file.tell())
 
     def _rows(self, header: list[str]) -> Iterator[Sequence[str]]:
         places = [[header.index(name) for name in headers] for headers in self._layouts]

@@ -12,11 +12,24 @@
     row.querySelector(".entry-echo").textContent = answer.text ?? "";
   }
 
+  // Words typed in the place of an identifier search the catalogue.
+  relations.addEventListener("focusin", ({ target: box }) => {
+    if (box !== cells(box.closest(".entry-row"))[0] || box.suggestions) return;
+    const search = async () => (await ask(settings.related, { search: box.value })).items;
+    box.suggestions = new window.entry.Suggestions(box, search, ({ identifier }) => {
+      box.value = identifier;
+      box.dispatchEvent(new Event("change", { bubbles: true }));
+    });
+    box.suggestions.list.ariaLabel = box.ariaLabel;
+  });
+
   relations.addEventListener("input", () => {
     const last = relations.lastElementChild;
     if (cells(last).every((cell) => !cell.value)) return;
     const spare = last.cloneNode(true);
     cells(spare).forEach((cell) => Object.assign(cell, { value: "" }).removeAttribute("id"));
+    spare.querySelector(".entry-suggestions")?.remove();
+    ["role", "aria-controls", "aria-expanded", "aria-autocomplete"].forEach((name) => cells(spare)[0].removeAttribute(name));
     spare.querySelector(".entry-echo").textContent = "";
     relations.append(spare);
   });

@@ -1,4 +1,3 @@
-import lxml.html
 import pytest
 from django.http import QueryDict
 from django.utils.http import urlencode
@@ -7,7 +6,7 @@ from hypothesis import strategies as st
 
 from archive.search.offers import offers_for
 from tests.support.factories import make_case
-from tests.support.pages import links, listed, text_of
+from tests.support.pages import links, listed, read, text_of
 from tests.support.reviewing import edit, signed_in
 from tests.support.searching import finder_for, offers
 
@@ -50,16 +49,16 @@ def test_ordinary_queries_lead_to_what_was_meant(catalogue):
 
 
 def test_the_page_shows_the_best_reading_and_the_api_counts_what_was_typed(catalogue, client):
-    page = lxml.html.fromstring(client.get("/search/?q=登格熱").text)
+    page = read(client, "/search/?q=登格熱")
     assert listed(page) == ["請防治登革熱計畫案。"]
     assert text_of(page.find_class("instead")[0]) == "查無「登格熱」。以下是改查「登革熱」的結果。"
     assert page.xpath("//input[@name='q']/@value") == ["登格熱"]
 
-    page = lxml.html.fromstring(client.get("/search/?q=計劃").text)
+    page = read(client, "/search/?q=計劃")
     assert len(listed(page)) == 1 and not page.find_class("instead")
     assert [text for text, _url in links(page.find_class("offers")[0])] == ["另有 2 筆寫作計畫"]
 
-    page = lxml.html.fromstring(client.get("/search/?q=淹水 登革熱").text)
+    page = read(client, "/search/?q=淹水 登革熱")
     assert listed(page) == [] and len(links(page.find_class("offers")[0])) == 2
 
     body = client.get("/api/v1/records/?q=登格熱").json()
@@ -75,7 +74,7 @@ def test_no_offer_comes_from_text_that_the_visitor_may_not_match(client):
     make_case(full_text="登革熱", jpg_restriction="closed")
     make_case(summary="乙案", full_text="登革熱", jpg_restriction="readers")
     assert offers("登格熱") == [] and "登革熱" not in client.get("/search/?q=登格熱").text
-    assert listed(lxml.html.fromstring(signed_in("閱覽者").get("/search/?q=登格熱").text)) == ["乙案"]
+    assert listed(read(signed_in("閱覽者"), "/search/?q=登格熱")) == ["乙案"]
 
 
 PIECES = [

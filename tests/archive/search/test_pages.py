@@ -7,17 +7,11 @@ from archive.models import Related, Segment
 from archive.search import views
 from authority.merging import merge
 from tests.support.factories import make_case, make_level, make_tape
-from tests.support.pages import links, listed, queries_for, text_of
+from tests.support.pages import links, listed, queries_for, read, text_of
 from tests.support.reviewing import edit, signed_in
 from tests.support.searching import entry_of
 
 pytestmark = pytest.mark.django_db
-
-
-def read(client, address="/search/", **params):
-    response = client.get(address, params)
-    assert response.status_code == 200
-    return lxml.html.fromstring(response.content.decode())
 
 
 def marked(page):

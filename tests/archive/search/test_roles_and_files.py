@@ -1,6 +1,5 @@
 """Roles, availability, undated records and the order of hits."""
 
-import lxml.html
 import pytest
 
 from archive.access import Viewer
@@ -12,15 +11,11 @@ from archive.media.holdings import leaves_of
 from archive.models import Scan, Segment, StoredFile, Video
 from authority.merging import merge
 from tests.support.factories import make_case, make_file_item, make_tape
-from tests.support.pages import links, listed, text_of
+from tests.support.pages import links, listed, read, text_of
 from tests.support.reviewing import signed_in
 from tests.support.searching import entry_of, found, pks, ranked
 
 pytestmark = pytest.mark.django_db
-
-
-def read(client, address="/search/", **params):
-    return lxml.html.fromstring(client.get(address, params).text)
 
 
 def test_a_role_narrows_a_person_however_the_search_names_them():
@@ -50,7 +45,7 @@ def test_people_are_listed_by_role_and_every_link_gives_its_count(client):
     assert [text[-1] for text, _url in links(chosen.get_element_by_id("facet-role"))] == ["2", "1"]
     for shown in (page, chosen, read(client, role="cosigner")):
         for text, url in links(shown, "//*[@class='facet']//a[contains(@href, 'role=')]"):
-            assert len(listed(lxml.html.fromstring(client.get(url).text))) == int(text.split()[-1]), url
+            assert len(listed(read(client, url))) == int(text.split()[-1]), url
     by_role = client.get("/api/v1/records/").json()["people_by_role"]
     assert {role: [one["count"] for one in people] for role, people in by_role.items()} == {
         "member": [2, 1],
@@ -119,7 +114,7 @@ def test_a_date_filter_says_how_many_undated_records_it_left_out(client):
         assert client.get("/api/v1/records/", {"q": "橋", **dates}).json()["undated"] == 1
         (notice,) = read(client, q="橋", **dates).find_class("left-out")
         assert "1 筆" in text_of(notice)
-        assert listed(lxml.html.fromstring(client.get(links(notice)[0][1]).text)) == ["丙橋"]
+        assert listed(read(client, links(notice)[0][1])) == ["丙橋"]
     assert client.get("/api/v1/records/", {"q": "橋"}).json()["undated"] == 0
 
 

@@ -129,7 +129,7 @@ def test_answers_fit_the_openapi_document(client):
     entry.terms.add(TermServed(fonds_code="003", term_code="08"))
     entry.save()
     document = client.get("/api/v1/openapi.json").json()
-    assert len(document["paths"]) == 4
+    assert len(document["paths"]) == 5
     for path, operations in document["paths"].items():
         schema = operations["get"]["responses"]["200"]["content"]["application/json"]["schema"]
         answer = client.get(path.format(identifier=tape.identifier, id=entry.pk))
