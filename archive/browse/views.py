@@ -8,6 +8,7 @@ from django.views.decorators.http import require_safe
 from wagtail import views as wagtail_views
 from wagtail.models import Page
 
+from archive import usage
 from archive.access.visit import Visit
 from archive.browse.level_page import level_context
 from archive.browse.record_page import record_context
@@ -72,6 +73,7 @@ def _record_page(request: HttpRequest, card: Card) -> HttpResponse:
     record = whole_record(card)
     if record is None:
         raise Http404
+    usage.count(request, usage.VIEWS, card.fonds_id)
     return render(request, "archive/browse/record.html", record_context(request, record, card))
 
 

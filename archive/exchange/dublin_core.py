@@ -1,5 +1,7 @@
 """The one mapping to Simple Dublin Core: table 2 of the Union Catalog's crosswalk, extended to cases and tapes."""
 
+from collections.abc import Iterable
+
 from django.utils.translation import gettext as _
 
 from archive.exchange.description import Description
@@ -38,10 +40,23 @@ DublinCore = dict[str, str]
 
 
 def dublin_core(item: Description) -> DublinCore:
+    return {name: text for name, lines in _values(item).items() if (text := printable("\n".join(lines)).strip())}
+
+
+def linked_dublin_core(item: Description) -> Xml:
+    """For aggregators: the record's address comes first among its identifiers, and each value is an element."""
+    values = _values(item)
+    values["identifier"].insert(0, item.link)
+    values["subject"] = [*item.record.parts.tags, *item.names("agency"), *item.names("person")] or [DEFAULT_SUBJECT]
+    texts = ((name, printable(value).strip()) for name, found in values.items() for value in found)
+    return _written(pair for pair in dict.fromkeys(texts) if pair[1])
+
+
+def _values(item: Description) -> dict[str, list[str]]:
     record = item.record
     is_tape = isinstance(record, Tape)
     unit = "卷" if is_tape else "案" if isinstance(record, Case) else "件"
-    values = {
+    return {
         "title": [item.title],
         "creator": [item.creator],
         "subject": _subjects(item),
@@ -55,7 +70,6 @@ def dublin_core(item: Description) -> DublinCore:
         "relation": item.related if is_tape else [item.class_path],
         "rights": [f"典藏單位：{item.holder}"] if item.holder else [],
     }
-    return {name: text for name, lines in values.items() if (text := printable("\n".join(lines)).strip())}
 
 
 def extent(item: Description) -> str:
@@ -89,5 +103,9 @@ def shortcomings(item: Description, elements: DublinCore) -> list[str]:
 
 
 def oai_dc(elements: DublinCore) -> Xml:
-    content = "".join(f"<dc:{name}>{escape(text)}</dc:{name}>" for name, text in elements.items())
+    return _written(elements.items())
+
+
+def _written(elements: Iterable[tuple[str, str]]) -> Xml:
+    content = "".join(f"<dc:{name}>{escape(text)}</dc:{name}>" for name, text in elements)
     return Xml(f"{_START}{content}</oai_dc:dc>")

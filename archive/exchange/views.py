@@ -8,6 +8,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from archive import access
+from archive.access.throttle import throttled
 from archive.catalogue.identifiers import find_card
 from archive.catalogue.tree import tree
 from archive.exchange import citations, eac, ead
@@ -38,13 +39,15 @@ def record_dublin_core(request: HttpRequest, identifier: str) -> HttpResponse:
 
 @never_cache
 @require_safe
+@throttled("ead", 30, 600)
 def finding_aid(request: HttpRequest, fonds: str, code: str = "") -> HttpResponseBase:
     levels = tree()
     node = levels.fonds(fonds)
     node = node.child(code) if node and code else node
     if node is None or not access.level_is_public(node, levels):
         raise Http404
-    return download((piece.encode() for piece in ead.finding_aid(node, levels)), ead.file_name(node), XML)
+    pieces = () if request.method == "HEAD" else ead.finding_aid(node, levels)
+    return download((piece.encode() for piece in pieces), ead.file_name(node), XML)
 
 
 @never_cache

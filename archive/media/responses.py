@@ -18,7 +18,7 @@ from django.views.decorators.http import require_http_methods
 
 from archive.access.gate import Refused
 from archive.access.visit import Visit
-from archive.media import store
+from archive.media import remote, store
 
 View = Callable[..., HttpResponseBase]
 # Even an open file may be closed a moment from now, so a browser must ask again each time.
@@ -76,20 +76,22 @@ def conditional(request: HttpRequest, version: str, is_open: bool, make: Callabl
 def send_stored(
     request: HttpRequest, name: str, media_type: str, *, is_open: bool, download_as: str = "", longest_range: int = 0
 ) -> HttpResponseBase:
-    """`longest_range` cuts an open-ended range short, so that a paused player does not hold a thread."""
+    """`longest_range` cuts an open-ended range short, so that a paused player does not hold a stream."""
     version = name.rpartition("/")[2]
 
-    def make() -> HttpResponseBase:
-        if settings.YISHI_ACCEL_PREFIX and store.local_path(name):
-            handed = f"{settings.YISHI_ACCEL_PREFIX.rstrip('/')}/{quote(name)}"
-            response: HttpResponseBase = HttpResponse(content_type=media_type, headers={"X-Accel-Redirect": handed})
-        else:
-            unchanged = request.headers.get("If-Range", f'"{version}"') == f'"{version}"'
-            wanted = request.headers.get("Range", "") if unchanged else ""
-            response = _stream(request, name, media_type, wanted, longest_range)
+    def named(response: HttpResponseBase) -> HttpResponseBase:
         return as_download(response, download_as) if download_as else response
 
-    return conditional(request, version, is_open, make)
+    if settings.YISHI_ACCEL_PREFIX and store.local_path(name):
+        # nginx sends an ETag of its own, so only nginx can judge If-Match and the like.
+        handed = f"{settings.YISHI_ACCEL_PREFIX.rstrip('/')}/{quote(name)}"
+        headers = {"X-Accel-Redirect": handed, "Cache-Control": REVALIDATE if is_open else NEVER_STORE}
+        return named(HttpResponse(content_type=media_type, headers=headers))
+    unchanged = request.headers.get("If-Range", f'"{version}"') == f'"{version}"'
+    wanted = request.headers.get("Range", "") if unchanged else ""
+    return conditional(
+        request, version, is_open, lambda: named(_stream(request, name, media_type, wanted, longest_range))
+    )
 
 
 def send_made(picture: IO[bytes], media_type: str) -> HttpResponseBase:
@@ -145,8 +147,4 @@ def _stream(request: HttpRequest, name: str, media_type: str, wanted: str, longe
 
 
 def stored_chunks(name: str, start: int, length: int) -> Iterator[bytes]:
-    with default_storage.open(name) as file:
-        file.seek(start)
-        while length > 0 and (chunk := file.read(min(_CHUNK, length))):
-            length -= len(chunk)
-            yield chunk
+    return remote.read(name, start, length)

@@ -34,7 +34,7 @@ class AtomicFileStorage(FileSystemStorage):
         except BaseException:
             partial.unlink(missing_ok=True)
             raise
-        _flush_folder(target.parent)
+        flush_folder(target.parent)
         return name
 
     def listdir(self, path: str) -> tuple[list[str], list[str]]:
@@ -50,7 +50,7 @@ def _open_aside(partial: Path) -> int:
     return os.open(partial, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600)
 
 
-def _flush_folder(folder: Path) -> None:
+def flush_folder(folder: Path) -> None:
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         os.fsync(descriptor)

@@ -17,7 +17,7 @@ from django.core.files import File
 from django.core.files.storage import default_storage
 from django.utils.translation import gettext as _
 
-from archive.media import formats
+from archive.media import formats, remote
 from archive.models import Scan, StoredFile
 
 CHUNK = 1 << 20
@@ -75,6 +75,7 @@ def put(name: str, file: IO[bytes]) -> None:
         if default_storage.size(name) == size:
             return
         default_storage.delete(name)
+    remote.forget(name)
     file.seek(0)
     saved = default_storage.save(name, File(file))
     if saved != name:  # Another process stored the same content meanwhile.
@@ -122,8 +123,15 @@ def local_copy(name: str) -> Iterator[Path]:
     if path := local_path(name):
         yield path
         return
-    with default_storage.open(name) as stored, on_disk(stored) as path:
+    with remote.cached_copy(name) as path:
         yield path
+
+
+def stored_checksum(name: str) -> str:
+    digest = hashlib.sha256()
+    for chunk in remote.whole(name):
+        digest.update(chunk)
+    return digest.hexdigest()
 
 
 @contextmanager

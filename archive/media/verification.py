@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.core.files.storage import default_storage
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
@@ -14,7 +13,7 @@ from archive.models import Scan, StoredFile, Video
 
 def problems() -> Iterator[str]:
     for masters in in_batches(StoredFile.objects.all()):
-        yield from filter(None, conversion.in_parallel(_master_problem, masters))
+        yield from filter(None, conversion.in_parallel(master_problem, masters))
     for model in (Scan, Video):
         for rows in in_batches(model.objects.select_related("master")):
             for row in filter(conversion.lacks_derivatives, rows):
@@ -31,11 +30,10 @@ def in_batches(rows: QuerySet[Any]) -> Iterator[list[Any]]:
         after = batch[-1].pk
 
 
-def _master_problem(master: StoredFile) -> str:
+def master_problem(master: StoredFile) -> str:
     names = {"name": master.original_name, "path": master.path}
     try:
-        with default_storage.open(master.path) as file:
-            sound = store.checksum(file) == master.sha256
+        sound = store.stored_checksum(master.path) == master.sha256
     except OSError:
         return _("The master %(name)s is missing or cannot be read: %(path)s") % names
     return "" if sound else _("The master %(name)s has changed since it was stored: %(path)s") % names

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 from django.db import connection
 
+# The throttle that the page and the API share.
+SEARCH_LIMIT = ("search", 1_200, 60)
 # More would be no faster, as searching is work for the processor. Two let quick searches pass a slow one.
 _AT_ONCE = threading.BoundedSemaphore(2)
 

@@ -13,13 +13,14 @@ from django.views.decorators.http import require_safe
 from archive import access
 from archive.access.availability import MEDIA
 from archive.access.public_names import public_entries
+from archive.access.throttle import throttled
 from archive.access.visit import Visit
 from archive.catalogue import identifiers
 from archive.catalogue.addresses import permanent_url
 from archive.search import controls
 from archive.search.affixes import words_of
 from archive.search.classes import class_trees
-from archive.search.concurrency import search_turn
+from archive.search.concurrency import SEARCH_LIMIT, search_turn
 from archive.search.controls import PAGE_SIZE, Address
 from archive.search.criteria import Criteria, read_criteria
 from archive.search.facets import LABELS, Facet, Value, availability_facet, facets_of, people_by_role, role_facet
@@ -32,6 +33,7 @@ from archive.search.query import MAX_CHARACTERS, QueryError
 from archive.search.roles import ROLES
 from archive.search.service import find_public
 from archive.search.trends import MOST_WORDS
+from archive.search.usage_counts import count_search
 from codetables.notation.errors import NotationError
 
 FACET_SIZE = 20
@@ -42,6 +44,7 @@ _MOST_ASKED_FOR_FILES = 500
 
 
 @require_safe
+@throttled(*SEARCH_LIMIT)
 @search_turn()
 def search(request: HttpRequest) -> HttpResponse:
     visit, typed = Visit.of(request), request.GET.get("q", "").replace("\0", "")
@@ -53,6 +56,7 @@ def search(request: HttpRequest) -> HttpResponse:
     if set(request.GET) <= {"q", "level"} and (url := _record_identified(typed.strip(), visit)):
         return HttpResponseRedirect(url)
     params, finder = request.GET, find_public(criteria, visit)
+    count_search(request, finder, len(finder.hits))
     here, offers = Address(params), offers_for(params, finder)
     context = {
         "typed": typed,

@@ -1,16 +1,17 @@
 """Brings a backup back, on either database and from any earlier release."""
 
-import hashlib
 import json
+import shutil
 import sqlite3
 import tempfile
 import uuid
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, nullcontext
+from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 from django.conf import settings
 from django.contrib.contenttypes.models import ContentType
@@ -21,22 +22,24 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.utils.translation import gettext as _
 
+from archive.media import remote, store
 from home.installation import set_up
-from home.operations import tables
-from home.operations.backup import FORMAT, MANIFEST, BackupError, applied_migrations
+from home.operations import incremental, tables
+from home.operations.backup import MANIFEST, BackupError, applied_migrations
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, NotImplementedError, RuntimeError)
 _HOLDINGS = ("archive_record", "authority_entry", "auth_user", "home_informationpage")
 
 
 def restore(source: Path, *, overwrite: bool = False) -> None:
-    """The database changes in one step, after the whole archive has been checked."""
+    """The database changes in one step, after the whole archive has been checked. A folder gives its latest copy."""
     if not overwrite and _holds_a_catalogue():
         raise BackupError(_("This site already holds records or accounts. Add --force to replace them."))
+    source = incremental.latest_copy(source) if source.is_dir() else source
     manifest = checked_manifest(source)
     wanted = {(app, name) for app, name in manifest["migrations"]}
     with zipfile.ZipFile(source) as archive:
-        _restore_files(archive, manifest)
+        _restore_files(_files(source, archive, manifest))
         # The rows fit the schema of their own release; setup then migrates them to this one.
         with _new_database() if _known(applied_migrations()) - wanted else nullcontext():
             _migrate_to(wanted)
@@ -52,15 +55,14 @@ def checked_manifest(source: Path) -> dict[str, Any]:
         with zipfile.ZipFile(source) as archive:
             manifest = json.loads(archive.read(MANIFEST))
             migrations = {(app, name) for app, name in manifest["migrations"]}
-            if manifest["format"] > FORMAT or _from_a_later_release(migrations):
+            if manifest["format"] > incremental.FORMAT or _from_a_later_release(migrations):
                 message = _("This backup was made by a later release (%(release)s). Upgrade Yishi first.")
                 raise BackupError(message % manifest)
-            for name in {*manifest["checksums"], *(f"tables/{table}.jsonl" for table in manifest["tables"])}:
-                if ".." in PurePosixPath(name).parts or "//" in name:
-                    raise ValueError(name)
-                with archive.open(name) as member:
-                    if _sha256(member) != manifest["checksums"][name]:
-                        raise ValueError(name)
+            tables_named = (f"tables/{table}.jsonl" for table in manifest["tables"])
+            for name in {*tables_named, *(name for name in manifest["checksums"] if not name.startswith("files/"))}:
+                _check(name, manifest["checksums"][name], partial(archive.open, name))
+            for file in _files(source, archive, manifest):
+                _check(file.path, file.checksum, file.open)
     except (*_DAMAGE, OSError) as error:
         raise BackupError(
             _("“%(path)s” is damaged or is not a backup: %(cause)s") % {"path": source, "cause": error}
@@ -68,11 +70,31 @@ def checked_manifest(source: Path) -> dict[str, Any]:
     return manifest
 
 
-def _sha256(file: IO[bytes]) -> str:
-    digest = hashlib.sha256()
-    while chunk := file.read(1 << 20):
-        digest.update(chunk)
-    return digest.hexdigest()
+class _File(NamedTuple):
+    path: str
+    checksum: str
+    size: int
+    open: Callable[[], IO[bytes]]
+
+
+def _files(source: Path, archive: zipfile.ZipFile, manifest: dict[str, Any]) -> Iterator[_File]:
+    """The stored files, which lie either in the archive or in the store beside it."""
+    if manifest["format"] == incremental.FORMAT:
+        for path, checksum in incremental.listed_files(archive):
+            content = incremental.content_path(source.parent, checksum)
+            yield _File(path, checksum, content.stat().st_size, partial(open, content, "rb"))
+    for name, checksum in manifest["checksums"].items():
+        if name.startswith("files/"):
+            size = archive.getinfo(name).file_size
+            yield _File(name.removeprefix("files/"), checksum, size, partial(archive.open, name))
+
+
+def _check(name: str, checksum: str, open_content: Callable[[], IO[bytes]]) -> None:
+    if ".." in PurePosixPath(name).parts or "//" in f"/{name}":
+        raise ValueError(name)
+    with open_content() as content:
+        if store.checksum(content) != checksum:
+            raise ValueError(name)
 
 
 def _known(migrations: set[tuple[str, str]]) -> set[tuple[str, str]]:
@@ -94,19 +116,17 @@ def _holds_a_catalogue() -> bool:
     return False
 
 
-def _restore_files(archive: zipfile.ZipFile, manifest: dict[str, Any]) -> None:
-    for name, checksum in manifest["checksums"].items():
-        if (path := name.removeprefix("files/")) == name:
-            continue
-        if default_storage.exists(path):
-            with default_storage.open(path) as stored:
-                if _sha256(stored) == checksum:
-                    continue
-            default_storage.delete(path)
-        with archive.open(name) as member:
+def _restore_files(files: Iterable[_File]) -> None:
+    for file in files:
+        if default_storage.exists(file.path):
+            if store.stored_checksum(file.path) == file.checksum:
+                continue
+            default_storage.delete(file.path)
+        with file.open() as member:
             content = File(member)
-            content.size = archive.getinfo(name).file_size
-            default_storage.save(path, content)
+            content.size = file.size
+            default_storage.save(file.path, content)
+    shutil.rmtree(remote.cache_folder(), ignore_errors=True)
 
 
 @contextmanager

@@ -12,14 +12,17 @@ from archive.catalogue import cards
 from archive.catalogue.bulk_sql import batched
 from archive.catalogue.loading import load_records
 from archive.catalogue.tree import tree
-from archive.models import Card, Record
+from archive.ingest.undo import IMPORT_LOCK, recover
+from archive.models import Card, ImportFile, Record
 from archive.search import index, page_index
+from codetables.locks import named_lock
 from home.operations.tables import snapshot
 
 _PARTS = ("search", "names", "exchange", "media")
 
 
 def problems() -> Iterator[str]:
+    yield from import_problems()
     with snapshot():
         broken = [*database_problems(), *tree_problems()]
         yield from broken
@@ -27,6 +30,19 @@ def problems() -> Iterator[str]:
             yield from card_problems()
     for part in _PARTS:
         yield from import_module(f"archive.{part}.verification").problems()
+
+
+def import_problems() -> Iterator[str]:
+    """Files that a killed import or undo left half-way. One that is running holds the lock."""
+    unfinished = ImportFile.objects.filter(state__in=[ImportFile.State.WRITING, ImportFile.State.UNDOING])
+    if not unfinished.exists():
+        return
+    with named_lock(IMPORT_LOCK, wait=False) as held:
+        abandoned = list(unfinished.values("name", "run_id")) if held else []
+    message = _(
+        "Import %(run_id)s was cut short, and part of “%(name)s” is in the catalogue. Run “yishi verify --repair”."
+    )
+    yield from (message % file for file in abandoned)
 
 
 def database_problems() -> Iterator[str]:
@@ -83,6 +99,7 @@ def repair() -> None:
     """Rebuilds all that follows from the records. A lost or changed file needs a backup."""
     if any(tree_problems()):
         Page.fix_tree()
+    recover()
     cards.refresh(list(stale_cards()))
     cards.rebuild_tallies()
     index.rebuild()

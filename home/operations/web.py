@@ -2,11 +2,14 @@
 
 import ctypes
 import gc
+import logging
 import multiprocessing
 import os
 import socket
+import sys
 from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from typing import Any
 
 from django.db import connections
@@ -14,6 +17,7 @@ from django.db import connections
 from home.cli import write_any_character
 from home.operations.orphans import end_with_parent
 
+# Shared out in gateway/lanes.py. Each may hold one connection to the database.
 THREADS = 8
 _M_ARENA_MAX = -8
 
@@ -27,10 +31,16 @@ def _application(parent_id: int, _target: str) -> Any:
     _share_one_heap()
     end_with_parent(parent_id)
     write_any_character()
-    from home.wsgi import application
+    application = import_module("home.wsgi").application
+    from home.operations.gateway import Gateway
 
+    # Every download that a visitor breaks off would be logged.
+    for name in ("_granian.asgi.io", "_granian.asgi.utils"):
+        logging.getLogger(name).setLevel(logging.WARNING)
     _tune_garbage_collection()
-    return application
+    # After each query, a thread waits this long to get the interpreter back from a busy one.
+    sys.setswitchinterval(0.001)
+    return Gateway(application)
 
 
 def _tune_garbage_collection() -> None:
@@ -48,6 +58,7 @@ def _share_one_heap() -> None:
 def serve_web(host: str, port: int, workers: int, *, access_log: bool) -> None:
     from granian import Granian
     from granian.constants import Interfaces
+    from granian.http import HTTP1Settings
 
     # A forked worker would wait for ever on threads that only its parent has, such as those of libvips.
     multiprocessing.set_start_method("spawn", force=True)
@@ -56,11 +67,11 @@ def serve_web(host: str, port: int, workers: int, *, access_log: bool) -> None:
         "home.wsgi:application",
         address=host,
         port=port,
-        interface=Interfaces.WSGI,
+        interface=Interfaces.ASGINL,
         websockets=False,
         workers=workers,
-        blocking_threads=THREADS,
         backpressure=512,
+        http1_settings=HTTP1Settings(max_buffer_size=128 * 1024),
         respawn_failed_workers=True,
         workers_kill_timeout=10,
         log_access=access_log,

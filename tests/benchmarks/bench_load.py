@@ -6,7 +6,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
-from statistics import quantiles
+from statistics import median, quantiles
 
 import requests
 from django.conf import settings
@@ -33,6 +33,7 @@ def measure(figures):
         addresses, cases = public_addresses(), list(Case.objects.order_by("pk").values_list("pk", flat=True)[:2])
         editors = [signed_in(make_user("建檔人員")) for _ in cases]
         with serving(command("serve"), settings.DATA_DIR) as server, ThreadPoolExecutor(READERS + 2) as pool:
+            idle = [spent for _succeeded, spent in edit(server.url, editors[0], cases[0], time.monotonic() + 15)]
             importer = subprocess.Popen(
                 **command("import_records", rows, "--publish", "--add-codes", "-v0"), stdout=subprocess.DEVNULL
             )
@@ -49,6 +50,10 @@ def measure(figures):
     figures.at_most("Failed requests", failed, 0, f"of {len(reads):,} reads and {len(saves)} saves")
     figures.at_most("Reports of a locked database", locked, 0, f"{written:,} records imported meanwhile")
     figures.at_most("Largest worker process, MB", megabytes, 250)
+    busy = median(spent for _succeeded, spent in saves)
+    figures.at_most(
+        "Median save, times that of one editor alone", busy / median(idle), 5, f"{median(idle):.2f} s alone"
+    )
     for name, timings in (("Reads", reads), ("Saves", saves)):
         marks = quantiles((spent for _succeeded, spent in timings), n=20)
         figures.note(name, f"median {marks[9]:.2f} s, 95% within {marks[18]:.2f} s")

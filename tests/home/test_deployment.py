@@ -7,14 +7,13 @@ import subprocess
 from contextlib import suppress
 from io import BytesIO
 
-import boto3
 import pytest
 import requests
 from django.conf import settings
-from moto.server import ThreadedMotoServer
 
 from archive.media.store import store_file
 from archive.models import Attachment, Scan
+from tests.support.buckets import bucket
 from tests.support.factories import make_case
 from tests.support.requirements import ROOT, free_port, program
 from tests.support.servers import http, serving, wait_until
@@ -82,6 +81,10 @@ def test_nginx_serves_the_site_and_hands_over_only_permitted_files(yishi, tmp_pa
             assert f"https://archive.example.org/id/{open_case.identifier}/" in get(f"/id/{open_case.identifier}/").text
             part = get(f"/files/records/{open_case.pk}/attachments/{file.pk}", Range="bytes=9-12")
             assert (part.status_code, part.content) == (206, b"0123")
+            for condition, status in (("If-Match", 206), ("If-Range", 206), ("If-None-Match", 304)):
+                resumed = get(part.request.path_url, Range="bytes=13-", **{condition: part.headers["ETag"]})
+                assert resumed.status_code == status
+            assert get(part.request.path_url, **{"If-Match": '"another"'}).status_code == 412
             assert "private" in part.headers["Cache-Control"] and "sandbox" in part.headers["Content-Security-Policy"]
             assert get(f"/files/records/{closed_case.pk}/attachments/{file.pk}").status_code == 403
             assert get(f"/_protected/{file.path}").status_code == 404
@@ -92,16 +95,10 @@ def test_nginx_serves_the_site_and_hands_over_only_permitted_files(yishi, tmp_pa
 
 @pytest.mark.system
 def test_files_can_live_in_s3_compatible_storage(yishi, shared, tmp_path):
-    mock = ThreadedMotoServer("127.0.0.1", free_port(), verbose=False)
-    mock.start()
-    try:
-        endpoint = "http://{}:{}".format(*mock.get_host_and_port())
-        keys = {"aws_access_key_id": "test", "aws_secret_access_key": "test", "region_name": "us-east-1"}
-        boto3.client("s3", endpoint_url=endpoint, **keys).create_bucket(Bucket="files")
-        options = {"bucket_name": "files", "endpoint_url": endpoint, "access_key": "test", "secret_key": "test"}
+    with bucket() as options:
         variables = {
             "YISHI_STORAGE": "storages.backends.s3.S3Storage",
-            "YISHI_STORAGE_OPTIONS": json.dumps(options | {"region_name": "us-east-1"}),
+            "YISHI_STORAGE_OPTIONS": json.dumps(options),
             "AWS_EC2_METADATA_DISABLED": "true",
         }
         case = make_case(first_page=1, last_page=1)
@@ -112,5 +109,3 @@ def test_files_can_live_in_s3_compatible_storage(yishi, shared, tmp_path):
         with serving(yishi("serve", *LEAN, **variables), tmp_path) as server:
             assert server.get(f"/files/scans/{Scan.objects.get().pk}/page.jpg").content.startswith(b"\xff\xd8")
         assert not (settings.MEDIA_ROOT / Scan.objects.get().master.path).exists()
-    finally:
-        mock.stop()

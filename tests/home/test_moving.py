@@ -2,12 +2,10 @@
 
 import os
 import subprocess
-from contextlib import contextmanager
 
 import pytest
 from django.contrib.auth import authenticate
 from django.core.management import call_command
-from django.db import connection
 
 from archive import access
 from archive.ingest.importer import Options, Source, import_files
@@ -35,15 +33,6 @@ for model in (User, User.groups.through, PageLogEntry, Revision, Merge, HarvestS
 """
 
 
-@contextmanager
-def other_database():
-    if connection.vendor == "postgresql":
-        yield ""
-    else:
-        with postgres.cluster() as url:
-            yield url
-
-
 @pytest.mark.corpus
 def test_real_records_restore_on_the_other_database(yishi, shared, tmp_path):
     """One council's, to keep the suite quick. YISHI_TEST_ALL_RECORDS=1 takes them all."""
@@ -63,7 +52,7 @@ def test_real_records_restore_on_the_other_database(yishi, shared, tmp_path):
             **yishi("shell", "-v0", "-c", SUMMARY, **variables)
         )
 
-    with other_database() as url:
+    with postgres.other_database() as url:
         there = {"DATABASE_URL": url, "YISHI_DATA": str(tmp_path / "there")}
         subprocess.run(**yishi("restore", tmp_path / "backup.zip", **there), check=True)
         assert contents("there.csv", **there) == contents("here.csv")

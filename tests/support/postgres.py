@@ -34,6 +34,16 @@ def cluster():
             pg_ctl("stop", "-m", "immediate")
 
 
+@contextmanager
+def other_database():
+    """Yields the DATABASE_URL of an empty database of the kind that the tests are not running on."""
+    if os.environ.get("DATABASE_URL", "").startswith("postgres"):
+        yield ""
+    else:
+        with cluster() as url:
+            yield url
+
+
 if __name__ == "__main__":
     with cluster() as url:
         sys.exit(subprocess.call(sys.argv[1:], env=os.environ | {"DATABASE_URL": url}))

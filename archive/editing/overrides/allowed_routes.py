@@ -12,6 +12,7 @@ _SNIPPET = "list list_results add edit delete usage history history_results"
 
 _OURS = {
     "relate_records",
+    *_names("", "health statistics"),
     *_names("", "page_add page_edit page_revert group_add group_edit wagtailsites:index"),
     *_names("", "sign_in_policy reader_requests reader_request reader_views visitor_reports visitor_report"),
     *_names("entry_", "start renumber names checklist matches related upload"),

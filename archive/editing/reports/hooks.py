@@ -9,6 +9,7 @@ from archive.editing.reports.change_log import ChangeLogView, may_read_log
 from archive.editing.reports.completeness import CompletenessView
 from archive.editing.reports.doubts import DoubtsView, may_read_doubts
 from archive.editing.reports.personal_data import PersonalDataView
+from archive.editing.reports.statistics_page import StatisticsView, may_read_statistics
 
 _REPLACED_REPORTS = ("site-history", "workflows", "workflow-tasks", "aging-pages", "page-types-usage")
 
@@ -23,6 +24,11 @@ class DoubtsMenuItem(MenuItem):
         return may_read_doubts(request.user)
 
 
+class StatisticsMenuItem(MenuItem):
+    def is_shown(self, request: HttpRequest) -> bool:
+        return may_read_statistics(request.user)
+
+
 @hooks.register("register_admin_urls")
 def report_urls() -> list[URLPattern]:
     return [
@@ -30,6 +36,7 @@ def report_urls() -> list[URLPattern]:
         path("reports/incomplete/", CompletenessView.as_view(), name="completeness"),
         path("reports/doubtful/", DoubtsView.as_view(), name="doubts"),
         path("reports/personal-data/", PersonalDataView.as_view(), name="personal_data"),
+        path("reports/statistics/", StatisticsView.as_view(), name="statistics"),
     ]
 
 
@@ -53,6 +60,12 @@ def personal_data_menu_item() -> MenuItem:
 @hooks.register("register_reports_menu_item")
 def doubts_menu_item() -> MenuItem:
     return DoubtsMenuItem(_("Doubtful values"), reverse("doubts"), name="doubts", icon_name="help", order=21)
+
+
+@hooks.register("register_reports_menu_item")
+def statistics_menu_item() -> MenuItem:
+    label = StatisticsView.page_title
+    return StatisticsMenuItem(label, reverse("statistics"), name="statistics", icon_name="table", order=80)
 
 
 @hooks.register("construct_reports_menu")

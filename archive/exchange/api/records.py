@@ -12,7 +12,7 @@ from archive.exchange.api import schemas
 from archive.exchange.api.describing import Describer, record_api_path
 from archive.exchange.api.paging import MOST_ITEMS, Cursor, Limit, facet_value, next_url
 from archive.models import Kind
-from archive.search.concurrency import search_turn
+from archive.search.concurrency import SEARCH_LIMIT, search_turn
 from archive.search.controls import Address
 from archive.search.criteria import SORTS, TEXT_PARAMETERS, read_criteria
 from archive.search.facets import LABELS, Facet, facets_of, people_by_role, role_facet
@@ -22,6 +22,7 @@ from archive.search.ordering import Ordering
 from archive.search.roles import ROLES
 from archive.search.service import find_public
 from archive.search.similar import SIMILAR_LIMIT, similar_records
+from archive.search.usage_counts import count_search
 
 router = Router(tags=["records"])
 FACET_SIZE = 50
@@ -63,6 +64,8 @@ def _search_parameters() -> list[dict[str, Any]]:
     openapi_extra={"parameters": _search_parameters()},
 )
 def search_records(request: HttpRequest, limit: Limit = 20, cursor: Cursor = "") -> Any:
+    if refused := refusal(request, *SEARCH_LIMIT):
+        return refused
     with search_turn():
         return _page(request, min(limit, MOST_ITEMS), cursor)
 
@@ -71,6 +74,7 @@ def _page(request: HttpRequest, limit: int, cursor: str) -> dict[str, Any]:
     visit = Visit(None)
     finder = find_public(read_criteria(request.GET), visit)
     ordering = Ordering(finder, access.public_cards(visit.levels))
+    count_search(request, finder, len(ordering))
     cards = ordering.after(cursor, limit + 1) if cursor else ordering[: limit + 1]
     records = load_shown(cards[:limit], visit.viewer, visit.levels, full_text=False) if cards[:limit] else []
     describer, presenter = Describer(records, visit), Presenter(finder)

@@ -10,7 +10,7 @@ from django.core import signing
 from django.db.models import F, QuerySet
 
 from archive.exchange.harvest.sets import former_members_of, members_of
-from archive.exchange.oai.request import OaiError, OaiRequest, read_period
+from archive.exchange.oai.request import METADATA_PREFIX, OaiError, OaiRequest, read_period
 from archive.models import HarvestState
 
 # Up to this many changes are found through the datestamp index and sorted; more are met sooner in id order.
@@ -27,12 +27,13 @@ class Listing:
     size: int = 0
     cursor: int = 0
     after: int = 0
+    prefix: str = METADATA_PREFIX
 
     @classmethod
     def begin(cls, request: OaiRequest) -> "Listing":
         request.check_format()
         start, end, set_spec = (request.arguments.get(name, "") for name in ("from", "until", "set"))
-        listing = cls(request.verb, start, end, set_spec)
+        listing = cls(request.verb, start, end, set_spec, prefix=request.arguments["metadataPrefix"])
         dated = bool(listing.start or listing.end)
         few = dated and listing._in_period()[: FEW_CHANGES + 1].count() <= FEW_CHANGES
         return replace(listing, by_datestamp=few, size=listing._states().count())

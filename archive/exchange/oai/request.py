@@ -8,7 +8,7 @@ from urllib.parse import quote, unquote
 from django.conf import settings
 from django.http import QueryDict
 
-METADATA_PREFIX = "oai_dc"
+METADATA_PREFIX, LINKED_PREFIX = PREFIXES = "oai_dc", "dc_linked"
 _LIST = ({"metadataPrefix"}, {"from", "until", "set", "resumptionToken"})
 # The required and the optional arguments of each verb.
 _VERBS: dict[str, tuple[set[str], set[str]]] = {
@@ -63,8 +63,8 @@ class OaiRequest:
         return {"verb": self.verb, **valid}
 
     def check_format(self) -> None:
-        if self.arguments["metadataPrefix"] != METADATA_PREFIX:
-            raise OaiError("cannotDisseminateFormat", f"The only metadata format is {METADATA_PREFIX}.")
+        if self.arguments["metadataPrefix"] not in PREFIXES:
+            raise OaiError("cannotDisseminateFormat", f"The metadata formats are {' and '.join(PREFIXES)}.")
 
 
 def _checked(name: str, values: list[str], allowed: set[str]) -> str:

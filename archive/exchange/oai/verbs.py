@@ -11,14 +11,15 @@ from archive.access.visit import Visit
 from archive.catalogue.levels import home_page
 from archive.catalogue.tree import tree
 from archive.exchange.description import KIND_NAMES, describe_cards
-from archive.exchange.dublin_core import OAI_DC, OAI_DC_SCHEMA, dublin_core, oai_dc
+from archive.exchange.dublin_core import OAI_DC, OAI_DC_SCHEMA, dublin_core, linked_dublin_core, oai_dc
 from archive.exchange.harvest import ledger
 from archive.exchange.harvest.sets import set_specs
 from archive.exchange.links import absolute
 from archive.exchange.markup import Xml, element, root_attributes
 from archive.exchange.oai.listing import Listing
 from archive.exchange.oai.request import (
-    METADATA_PREFIX,
+    LINKED_PREFIX,
+    PREFIXES,
     OaiError,
     OaiRequest,
     format_moment,
@@ -58,12 +59,8 @@ def identify(request: OaiRequest) -> Any:
 def list_metadata_formats(request: OaiRequest) -> Any:
     if "identifier" in request.arguments and not _public_cards([_state(request)], Visit(None)):
         raise OaiError("noMetadataFormats", "This record has been deleted, so it has no metadata.")
-    return element(
-        "metadataFormat",
-        element("metadataPrefix", METADATA_PREFIX),
-        element("schema", OAI_DC_SCHEMA),
-        element("metadataNamespace", OAI_DC),
-    )
+    described = element("schema", OAI_DC_SCHEMA), element("metadataNamespace", OAI_DC)
+    return [element("metadataFormat", element("metadataPrefix", prefix), described) for prefix in PREFIXES]
 
 
 def list_sets(request: OaiRequest) -> Any:
@@ -76,7 +73,7 @@ def list_sets(request: OaiRequest) -> Any:
 def get_record(request: OaiRequest) -> Any:
     state = _state(request)
     request.check_format()
-    return _records([state])
+    return _records([state], request.arguments["metadataPrefix"])
 
 
 def list_records(request: OaiRequest) -> Any:
@@ -87,7 +84,7 @@ def list_records(request: OaiRequest) -> Any:
         if listing.set_spec:
             _check_for_sets()
         raise OaiError("noRecordsMatch", "No record matches these arguments.")
-    items = _records(states) if request.verb == "ListRecords" else _headers(states)
+    items = _records(states, listing.prefix) if request.verb == "ListRecords" else _headers(states)
     if not (rest or listing.cursor):
         return items
     size = rest.size if rest else listing.cursor + len(states)
@@ -156,7 +153,7 @@ def _headers(states: list[HarvestState]) -> list[Xml]:
     return [_header(state, present=state.identifier in public) for state in states]
 
 
-def _records(states: list[HarvestState]) -> list[Xml]:
+def _records(states: list[HarvestState], prefix: str) -> list[Xml]:
     visit = Visit(None)
     described = {item.record.identifier: item for item in describe_cards(_public_cards(states, visit).values(), visit)}
     records = []
@@ -164,7 +161,7 @@ def _records(states: list[HarvestState]) -> list[Xml]:
         item = described.get(state.identifier)
         # The page is the description's address, not the original's, so it is said about the metadata.
         body = item and [
-            element("metadata", oai_dc(dublin_core(item))),
+            element("metadata", linked_dublin_core(item) if prefix == LINKED_PREFIX else oai_dc(dublin_core(item))),
             element("about", oai_dc({"identifier": item.link})),
         ]
         records.append(element("record", _header(state, present=item is not None), body))

@@ -10,6 +10,7 @@ from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.gzip import gzip_page
 from django.views.decorators.http import require_http_methods
 
+from archive.access.throttle import throttled
 from archive.exchange.harvest.settling import settle
 from archive.exchange.links import absolute
 from archive.exchange.markup import DECLARATION, element, root_attributes
@@ -29,6 +30,7 @@ class Busy(Exception):
 @never_cache
 @gzip_page
 @require_http_methods(["GET", "HEAD", "POST"])
+@throttled("oai", 600, 60)
 def oai(request: HttpRequest) -> HttpResponse:
     now, echo = timezone.now(), {}
     try:

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from archive import access
+from archive.access.throttle import throttled
 from archive.catalogue.tree import tree
 from archive.exchange import citations, views
 from archive.exchange.description import stream_descriptions
@@ -17,12 +18,13 @@ from archive.exchange.sheets.sessions import file_stem
 from archive.models import Card
 from archive.search.query import QueryError
 from archive.search.service import matching_cards
-from archive.spreadsheets.writers.output import download
+from archive.spreadsheets.writers.output import download, headers_only
 
 PUBLIC_LIMIT = 10_000
 
 
 @require_safe
+@throttled("workbooks", 30, 300)
 def download_level(request: HttpRequest, pk: str, file_format: str) -> HttpResponseBase:
     levels = tree()
     node = levels.nodes.get(int(pk))
@@ -33,6 +35,7 @@ def download_level(request: HttpRequest, pk: str, file_format: str) -> HttpRespo
 
 
 @require_safe
+@throttled("workbooks", 30, 300)
 def download_search(request: HttpRequest, file_format: str) -> HttpResponseBase:
     back = f"{reverse('search')}?{request.GET.urlencode()}"
     try:
@@ -48,6 +51,8 @@ def _download(
     if cards.order_by()[: PUBLIC_LIMIT + 1].count() > PUBLIC_LIMIT:
         message = _("A download holds at most %(limit)s records. Choose a lower level, or narrow the search.")
         return _refusal(request, message % {"limit": f"{PUBLIC_LIMIT:,}"}, back)
+    if request.method == "HEAD":
+        return headers_only(name)
     file_format = name.rpartition(".")[2]
     if file_format == "ris":
         return views.download((citations.ris(item).encode() for item in stream_descriptions(cards)), name, views.RIS)

@@ -94,6 +94,9 @@ def can_resume(upload: ImportUpload) -> bool:
 def run_import(job: Job, upload: int, language: str) -> dict[str, Any]:
     with translation.override(language):
         confirmed = ImportUpload.objects.get(pk=upload)
+        # An administrator can retry a failed job long afterwards.
+        if confirmed.job_id != job.pk or (confirmed.run and confirmed.run.undone_at):
+            raise jobs.JobError(_("This import has since been undone or started again."))
         report = import_files(storage.sources(confirmed), _options(confirmed), job.report, confirmed.run)
         message = _("%(created)s created, %(updated)s updated, %(unchanged)s unchanged, %(rejected)s rejected.")
         counts = {count: report.total(count) for count in COUNTS}

@@ -25,10 +25,14 @@ from codetables.locks import write_lock
 KEPT_DAYS = 30
 
 
-def store_upload(files: Iterable[Any], user: Any) -> ImportUpload:
+def discard_forgotten_uploads() -> None:
     forgotten = timezone.now() - datetime.timedelta(days=KEPT_DAYS)
     for upload in ImportUpload.objects.filter(run=None, created_at__lt=forgotten).defer("preview"):
         discard(upload)
+
+
+def store_upload(files: Iterable[Any], user: Any) -> ImportUpload:
+    discard_forgotten_uploads()
     stored = [[_printable(file.name), default_storage.save(f"imports/{uuid.uuid4().hex}", file)] for file in files]
     return ImportUpload.objects.create(user=user, files=stored)
 

@@ -13,6 +13,7 @@ from wagtail.models import Revision
 from archive.access import gate
 from archive.access.gate import Allowance, Protection
 from archive.access.masking import mask_for
+from archive.access.throttle import throttled
 from archive.access.visit import Visit
 from archive.catalogue.addresses import record_url
 from archive.media import formats, images, rendering, store
@@ -31,6 +32,7 @@ def download(request: HttpRequest, visit: Visit, pk: int, file_id: int) -> HttpR
     return send_stored(request, stored.path, media_type, is_open=protection.is_open, download_as=name)
 
 
+@throttled("attached pictures", 120, 60)
 @file_route
 def screen(request: HttpRequest, visit: Visit, pk: int, file_id: int) -> HttpResponseBase:
     """An attached picture at screen size and watermarked, for those who may only view."""
@@ -62,6 +64,7 @@ def pdf_reader(request: HttpRequest, visit: Visit, pk: int, file_id: int) -> Htt
     return render(request, "archive/media/attached_pdf.html", context)
 
 
+@throttled("attached pictures", 120, 60)
 @file_route
 def pdf_page(request: HttpRequest, visit: Visit, pk: int, file_id: int, number: int) -> HttpResponseBase:
     _card, stored, _title, protection = _find(visit, pk, file_id)

@@ -4,6 +4,7 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, Ht
 from django.urls import reverse
 
 from archive.access.gate import Allowance
+from archive.access.throttle import throttled
 from archive.access.visit import Visit
 from archive.catalogue.identifiers import find_card
 from archive.media import notices, rendering
@@ -37,6 +38,7 @@ def info(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     return _json_ld(request, image_information(address, scan, allowed))
 
 
+@throttled("pictures", 6_000, 60)
 @file_route
 def image(request: HttpRequest, visit: Visit, pk: int, **parameters: str) -> HttpResponseBase:
     scan, allowed, protection = authorised_scan(visit, pk, Allowance.VIEW)

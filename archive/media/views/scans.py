@@ -6,6 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponseBase, StreamingHttpRes
 
 from archive.access import gate, page_text
 from archive.access.gate import Allowance, Protection
+from archive.access.throttle import throttled
 from archive.access.visit import Visit
 from archive.media import formats, holdings, images, rendering, store
 from archive.media.image_requests import FORMATS, ImageRequest
@@ -31,6 +32,7 @@ def page(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     return send_stored(request, path, formats.JPEG, is_open=protection.is_open, download_as=name)
 
 
+@throttled("pictures", 6_000, 60)
 @file_route
 def screen(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     scan, allowed, protection = authorised_scan(visit, pk, Allowance.VIEW)
@@ -48,6 +50,7 @@ def thumbnail(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     return _made_from(name, lambda path: rendering.marked_thumbnail(path, reader), formats.JPEG)
 
 
+@throttled("pdf", 60, 60)
 @file_route
 def pdf(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     """Whole or not at all: a PDF that left a closed page out would pass for the whole case."""

@@ -87,6 +87,13 @@ def download(name: str, write: Callable[[IO[bytes]], object]) -> FileResponse:
     return attachment(name, target)
 
 
+def headers_only(name: str) -> FileResponse:
+    """For HEAD. The length is not known without making the file."""
+    response = attachment(name, io.BytesIO())
+    del response["Content-Length"]
+    return response
+
+
 def attachment(name: str, content: IO[bytes]) -> FileResponse:
     media_type = MEDIA_TYPES[name.rpartition(".")[2]]
     response = FileResponse(content, as_attachment=True, filename=name, content_type=media_type)

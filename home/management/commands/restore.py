@@ -12,7 +12,9 @@ class Command(BaseCommand):
     help = "Brings a backup back, on SQLite or PostgreSQL. Stop the site first."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("file", type=Path)
+        parser.add_argument(
+            "file", type=Path, help="an archive; or an incremental backup's folder, or a dated copy in it"
+        )
         parser.add_argument("--force", action="store_true", help="replace the records and accounts that are here")
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:

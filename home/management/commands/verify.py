@@ -12,7 +12,11 @@ class Command(BaseCommand):
     help = "Checks the page tree, the indexes and every stored file's checksum."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        parser.add_argument("--repair", action="store_true", help="first mend the tree and rebuild the indexes")
+        parser.add_argument(
+            "--repair",
+            action="store_true",
+            help="first roll back a killed import, mend the tree and rebuild the indexes",
+        )
 
     def handle(self, *args: Any, **options: Any) -> None:
         if options["repair"]:

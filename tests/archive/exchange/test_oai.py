@@ -181,3 +181,17 @@ def test_a_real_harvester_gets_each_real_record_once_while_they_are_edited(live_
         (cases[9][1], True),
     ]
     assert changes[0].metadata["title"][0].endswith("（修正）")
+
+
+def test_the_linked_format_has_the_address_and_an_element_for_each_value_on_every_page(settings):
+    settings.OAI_PAGE_SIZE = 1
+    cases = [make_case(tags=["水利", "橋梁, <舊>"], member=["甲一郎"]) for _ in range(2)]
+    assert texts(ask({"verb": "ListMetadataFormats"}), "metadataPrefix") == ["oai_dc", "dc_linked"]
+    found = [root.find(f".//{OAI}metadata") for root in pages(metadataPrefix="dc_linked")]
+    assert [texts(record, "identifier") for record in found] == [
+        [f"{settings.SITE_URL}/id/{case.identifier}/", case.identifier] for case in cases
+    ]
+    assert sorted(texts(found[1], "subject")) == sorted(["水利", "橋梁, <舊>", "甲一郎"])
+    asked = {"verb": "GetRecord", "identifier": oai_identifier(cases[0].identifier)}
+    subjects = [texts(ask(asked | {"metadataPrefix": prefix}), "subject") for prefix in ("oai_dc", "dc_linked")]
+    assert list(map(len, subjects)) == [1, 3]

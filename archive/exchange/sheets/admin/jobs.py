@@ -43,8 +43,12 @@ def finished_exports(user: Any) -> QuerySet[Job]:
     return Job.objects.filter(handler=HANDLER, user=user, state=Job.State.DONE, finished_at__gt=_expiry())
 
 
-def _remove_expired() -> None:
-    for name in default_storage.listdir("exports")[1]:
+def remove_expired_exports() -> None:
+    try:
+        names = default_storage.listdir("exports")[1]
+    except FileNotFoundError:
+        return
+    for name in names:
         if default_storage.get_modified_time(f"exports/{name}") < _expiry():
             default_storage.delete(f"exports/{name}")
 
@@ -65,7 +69,7 @@ def run_export(
             raise jobs.JobError(str(error)) from None
         default_storage.delete(stored)
         stored = default_storage.save(stored, File(target))
-        _remove_expired()
+        remove_expired_exports()
         return {
             "url": reverse("exports"),
             "message": _("The export is ready to download."),
