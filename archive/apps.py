@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 _WIRING = (
     "archive.catalogue.signal_handlers",
     "archive.access.opening",
+    "archive.access.refiling",
     "archive.editing.overrides.user_names",
     "archive.editing.overrides.database_indexes",
     "archive.editing.reports.wiring",

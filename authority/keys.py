@@ -18,6 +18,11 @@ def name_key(name: str) -> str:
     return "".join(key_parts(kept))[:MAX_NAME]
 
 
+def unbracketed_key(name: str) -> str:
+    """The key of what stands outside a name's brackets."""
+    return name_key(re.sub(r"[(（〔【\[][^)）〕】\]]*[)）〕】\]]?", "", name))
+
+
 def key_parts(key: str) -> tuple[str, str]:
     """The Chinese part and the romanised part."""
     return _LATIN.sub("", key), "".join(_LATIN.findall(key))

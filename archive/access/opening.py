@@ -53,9 +53,14 @@ class _Change(NamedTuple):
         return self.version is None or self.version.live
 
 
-def openings_of(proposals: Sequence[Proposal], places: Mapping[int, Place] | None = None) -> list[Opening]:
-    """It writes nothing. `places` has, by record id, where a version would hang if that level is not made yet."""
-    return [opening for found in _openings(_changes(proposals, places or {})).values() for opening in found]
+def openings_of(
+    proposals: Sequence[Proposal], places: Mapping[int, Place] | None = None, *, refiled: bool = False
+) -> list[Opening]:
+    """It writes nothing. `places` has, by record id, where a version would hang if that level is not made yet.
+
+    With `refiled`, each record takes its pages along.
+    """
+    return [opening for found in _openings(_changes(proposals, places or {}, refiled)).values() for opening in found]
 
 
 def openings_on_approval(records: Iterable[Record]) -> list[Opening]:
@@ -81,7 +86,7 @@ def as_published(version: Record) -> Record:
     return with_state(version, {"live": True})
 
 
-def _changes(proposals: Sequence[Proposal], places: Mapping[int, Place]) -> list[_Change]:
+def _changes(proposals: Sequence[Proposal], places: Mapping[int, Place], refiled: bool = False) -> list[_Change]:
     levels, ids = tree(), [stored.pk for stored, _version in proposals]
     private = set(PageViewRestriction.objects.filter(page_id__in=ids).values_list("page_id", flat=True))
     held: dict[int, list[Standing]] = defaultdict(list)
@@ -90,7 +95,7 @@ def _changes(proposals: Sequence[Proposal], places: Mapping[int, Place]) -> list
         held[hold.record_id].append(Standing(Terms(**hold.terms), frozenset({span} - {_NO_PAGES})))
 
     def standing(version: Record, place: Place) -> Standing:
-        spans = spans_of(version, place) if isinstance(version, Case) else ()
+        spans = spans_of(version, levels.place_of(version) if refiled else place) if isinstance(version, Case) else ()
         return Standing(terms_of(version, place, private=version.pk in private), frozenset(spans))
 
     return [
@@ -199,8 +204,11 @@ def _named(book: str, pages: Iterable[int]) -> str:
 
 
 @receiver(records_changing)
-def guard_records(proposals: Sequence[Proposal], **kwargs: object) -> Refusals:
-    changes, given, levels, refused = _changes(proposals, {}), consent.current(), tree(), {}
+def guard_records(
+    proposals: Sequence[Proposal], refiled_to: Mapping[int, Place] | None = None, **kwargs: object
+) -> Refusals:
+    changes = _changes(proposals, refiled_to or {}, refiled=bool(refiled_to))
+    given, levels, refused = consent.current(), tree(), {}
     openings, opened = _openings(changes), []
     for change in (change for change in changes if change.stored.pk in openings):
         paths = [change.stored.path, levels.place_of(change.version or change.stored).level.path]

@@ -93,6 +93,12 @@ def claims_on(book: Book, pages: list[int]) -> dict[int, list[Claim]]:
     return {page: on_page[page] + others for page, others in _under_own_numbers(book, on_page).items()}
 
 
+def rules_of_claims(claims: list[Claim], levels: Tree) -> tuple[str, str]:
+    """The JPG and TIFF rules of a page on which these alone had a say."""
+    counted = [_standing(claim, levels) for claim in claims]
+    return strictest(rule.jpg for rule in counted), strictest(rule.tiff for rule in counted)
+
+
 def _item_rule(record_id: int, levels: Tree) -> PageRule:
     for tiff, *columns in rows(_ITEM, record_id):
         if access.is_public(card := _card(columns), levels):

@@ -72,6 +72,11 @@ def terms_of(version: Record, place: Place, *, private: bool = False) -> Terms:
     )
 
 
+def terms_of_level(place: Place) -> Terms:
+    opens, closes = zip(*map(_level_window, place.path), strict=True)
+    return Terms(level_opens=max(opens), level_closes=min(closes))
+
+
 def _level_window(node: Node) -> tuple[int, int]:
     opens, closes = window_of(node.opens_on, node.closes_on)
     return (opens if (node.live or node.awaits_first_record) and not node.private else NEVER), closes

@@ -4,10 +4,11 @@ from django.http import Http404, HttpRequest
 from wagtail.url_routing import RouteResult
 
 from archive.access.visit import Visit
+from archive.catalogue.addresses import card_url
 from archive.catalogue.loading import load_records
 from archive.catalogue.raw_queries import titled_cards
 from archive.catalogue.tree import Node
-from archive.models import Card, Level
+from archive.models import Card, Level, OldAddress
 
 
 def find(components: list[str], visit: Visit) -> Node | Card | None:
@@ -25,6 +26,23 @@ def find(components: list[str], visit: Visit) -> Node | Card | None:
             if card.level_id == node.id and visit.viewer.sees(card, visit.levels):
                 return card
     raise Http404
+
+
+def new_address(components: list[str], visit: Visit) -> str | None:
+    """Where a refiled level is now, or a record that was under it. None unless the visitor may see it."""
+    if not components:
+        return None
+    path, above, slug = "/".join(components), "/".join(components[:-1]), components[-1]
+    former = dict(OldAddress.objects.filter(path__in=[path, above]).values_list("path", "level_id"))
+    if (node := visit.levels.nodes.get(former.get(path, 0))) and visit.viewer.sees_level(node, visit.levels):
+        return node.url
+    if above not in former:
+        return None
+    renumbered = "c.record_id IN (SELECT record_id FROM archive_oldidentifier WHERE identifier = %s)"
+    for card in [*titled_cards("p.slug = %s", slug), *titled_cards(renumbered, slug)]:
+        if visit.viewer.sees(card, visit.levels):
+            return card_url(card.identifier, visit.levels.nodes[card.level_id], card.slug)  # type: ignore[attr-defined]
+    return None
 
 
 def route_catalogue(request: HttpRequest, components: list[str]) -> RouteResult | None:

@@ -12,7 +12,7 @@ from archive import usage
 from archive.access.visit import Visit
 from archive.browse.level_page import level_context
 from archive.browse.record_page import record_context
-from archive.browse.routing import find
+from archive.browse.routing import find, new_address
 from archive.catalogue.addresses import permanent_url
 from archive.catalogue.identifiers import find_card
 from archive.catalogue.raw_queries import whole_record
@@ -33,8 +33,14 @@ def record_by_identifier(request: HttpRequest, identifier: str) -> HttpResponse:
 
 
 def catalogue(request: HttpRequest, path: str) -> HttpResponse:
-    found = find(path.split("/")[:-1], Visit.of(request))
-    return wagtail_views.serve(request, path) if found is None else _show(request, found)
+    components, visit = path.split("/")[:-1], Visit.of(request)
+    try:
+        found = find(components, visit)
+        return wagtail_views.serve(request, path) if found is None else _show(request, found)
+    except Http404:
+        if address := new_address(components, visit):
+            return HttpResponsePermanentRedirect(address, headers={"Cache-Control": "private, no-cache"})
+        raise
 
 
 def serve_page(request: HttpRequest, page: Any) -> HttpResponse:

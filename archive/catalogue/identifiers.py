@@ -169,6 +169,7 @@ def settle_all(edits: list[Edit]) -> Refusals:
     for stored, version in edits:
         if stored.identifier and stored.first_published_at:
             version.identifier = stored.identifier
+            version.derive(levels.place_of(version), book)  # Its level may have been refiled since its revision.
             continue
         place = levels.place_of(version)
         version.identifier_supplied |= bool(version.identifier) and not isinstance(version, Case | Tape)
@@ -240,7 +241,7 @@ def renumber(record: Record, identifier: str, user: Actor = None) -> None:
             return
         OldIdentifier.objects.filter(identifier=identifier).delete()
         if stored.identifier:
-            OldIdentifier.objects.create(identifier=stored.identifier, record=stored)
+            OldIdentifier.objects.get_or_create(identifier=stored.identifier, record=stored)
         slug = slug_for(identifier)
         url_path = stored.url_path.removesuffix(f"{stored.slug}/") + f"{slug}/"
         changes: dict[str, Any] = {

@@ -1,6 +1,6 @@
 """Files records under other levels. A published record stays where it is until its move is approved."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -32,20 +32,22 @@ def move_records(
         return change_records(stored.values(), move, user=user, publish=lambda record: record.live and at_once(record))
 
 
-def mover(stored: dict[int, Record], level_id: int, at_once: Callable[[Record], bool]) -> Callable[[Record], None]:
-    """The change that moves a version of one of those records."""
+def mover(
+    stored: dict[int, Record], level_id: int | Mapping[int, int], at_once: Callable[[Record], bool]
+) -> Callable[[Record], None]:
+    """The change that moves a version of one of those records: to one level, or to a level by record id."""
     levels, reserved = tree(), Reservations()
-    there = levels.place(level_id)
 
     def move(version: Record) -> None:
         record = stored[version.pk]
         here = levels.place_of(record)
+        there = levels.place(level_id if isinstance(level_id, int) else level_id[record.pk])
         scheme = "file_scheme_id" if there.level.type == "series" else "case_scheme_id"
         if version.classification_id and getattr(here.fonds, scheme) != getattr(there.fonds, scheme):
             raise ValidationError(_("That fonds uses another classification scheme."))
         if record.live and here.fonds.pk != there.fonds.pk and not at_once(record):
             raise ValidationError(_("Only a reviewer of both fonds can move a published record between them."))
-        rehang(version, level_id)
+        rehang(version, there.level.id)
         if isinstance(version, Case) and here.level is not there.level:
             _take_a_free_number(version, there, reserved)
 

@@ -21,6 +21,9 @@ records_changed = Signal()
 # `level`: sent before a stored level is saved. A receiver raises, or returns columns that its row must keep.
 level_changing = Signal()
 
+# `plan`: an archive.catalogue.refiling.Refiling, sent before anything moves. A receiver raises to stop it.
+level_refiling = Signal()
+
 # `level_ids`: levels that were saved, published, withdrawn, made private or deleted.
 levels_changed = Signal()
 

@@ -33,7 +33,14 @@ def overwrite(edits: list[Edit], user: Actor = None) -> Refusals:
             if not version.path:
                 version.derive(levels.place_of(version), book)
         refused = refusals_of(edits)
-        edits = [edit for edit in edits if edit.stored.pk not in refused]
+        store_versions([edit for edit in edits if edit.stored.pk not in refused], user)
+    return refused
+
+
+def store_versions(edits: list[Edit], user: Actor) -> None:
+    """The second half of `overwrite`, for changes that the rules have already been asked about."""
+    with write_lock():
+        levels = tree()
         _move([edit for edit in edits if not edit.version.path], levels, user)
         for stored, version in edits:
             if version.slug != stored.slug and version.path == stored.path:
@@ -44,7 +51,6 @@ def overwrite(edits: list[Edit], user: Actor = None) -> Refusals:
         _replace_parts([version for stored, version in edits if version.parts != stored.parts])
         _replace_files([version for stored, version in edits if files_of(version) != files_of(stored)])
         _store_cards([version for _stored, version in edits], levels)
-    return refused
 
 
 def _move(edits: list[Edit], levels: Tree, user: Actor) -> None:

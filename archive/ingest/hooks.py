@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from wagtail import hooks
 from wagtail.admin.menu import MenuItem
 
-from archive.ingest.admin import code_sheets, views
+from archive.ingest.admin import code_sheets, corrections, views
 
 
 class ImportMenuItem(MenuItem):
@@ -26,7 +26,13 @@ def import_urls() -> list[URLPattern]:
         path("imports/uploads/<int:pk>/", views.DryRunView.as_view(), name="import_upload"),
         path("imports/uploads/<int:pk>/confirm/", views.ConfirmView.as_view(), name="import_confirm"),
         path("imports/uploads/<int:pk>/marked/<int:index>/", views.MarkedCopyView.as_view(), name="import_marked"),
+        *(path(f"review/{name}/", view.as_view(), name=f"review_{name}") for name, view in corrections.VIEWS.items()),
         path("code-sheets/", code_sheets.CodesView.as_view(), name="code_sheets"),
         path("code-sheets/codes.<slug:suffix>", code_sheets.CodesFileView.as_view(), name="export_codes"),
         path("code-sheets/classes-<int:pk>.<slug:suffix>", code_sheets.CodesFileView.as_view(), name="export_classes"),
     ]
+
+
+@hooks.register("register_record_actions")
+def correction_actions() -> list[type[corrections.CorrectionView]]:
+    return list(corrections.VIEWS.values())

@@ -1,12 +1,14 @@
 """Imports files of records: each is checked whole, then written whole or not at all."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 
 from django.utils.translation import gettext as _
 
 from archive.access.consent import watching
 from archive.catalogue.name_links import link_names
+from archive.catalogue.users import Actor
 from archive.ingest.options import Options, Progress, Source
 from archive.ingest.planning import Plan, Planner
 from archive.ingest.readers import read_sheets
@@ -105,26 +107,38 @@ def _refused(plan: Plan) -> Plan:
 
 
 def _write(plan: Plan, run: Import, options: Options, advance: Callable[[int], None]) -> None:
-    report = plan.report
-    file = run.files.create(name=report.name, state=ImportFile.State.WRITING, additions={"fonds": sorted(plan.fonds)})
-    try:
-        if plan.creations or plan.updates:
-            with watching() as report.openings:
+    with writing_file(run, plan.report, plan.fonds, options.user) as file:
+        try:
+            if plan.creations or plan.updates:
                 Writer(plan, file, options).write(advance)
-    except BaseException as error:
-        file.refresh_from_db()
-        take_back(file, options.user, UndoReport())
-        if not isinstance(error, RowConflict):
-            raise
-        error.row.table.report(ERROR, error.row.number, None, str(error))
-        report.rejected += 1
-        _refused(plan)
+        except RowConflict as error:
+            _roll_back(file, options.user)
+            error.row.table.report(ERROR, error.row.number, None, str(error))
+            plan.report.rejected += 1
+            _refused(plan)
+
+
+@contextmanager
+def writing_file(run: Import, report: FileReport, fonds: set[str], user: Actor) -> Iterator[ImportFile]:
+    """Under the import lock. The file is stored with its report at the end, or rolled back on an error."""
+    file = run.files.create(name=report.name, state=ImportFile.State.WRITING, additions={"fonds": sorted(fonds)})
+    try:
+        with watching() as report.openings:
+            yield file
+    except BaseException:
+        _roll_back(file, user)
+        raise
     file.state = ImportFile.State.DONE if report.accepted else ImportFile.State.REJECTED
     file.problems = [asdict(problem) for problem in report.problems[:_STORED_PROBLEMS]]
     file.additions["listed"] = report.new_codes
     for name in _COUNTS:
         setattr(file, name, getattr(report, name))
     file.save()
+
+
+def _roll_back(file: ImportFile, user: Actor) -> None:
+    file.refresh_from_db()
+    take_back(file, user, UndoReport())
 
 
 def _dry_run(sources: Iterable[Source], options: Options, progress: Progress | None) -> Report:

@@ -11,7 +11,7 @@ from taggit.models import Tag
 
 from archive.catalogue.bulk_sql import insert_rows
 from archive.catalogue.restoring import Snapshot
-from archive.models import ImportChange, ImportFile, Level, Record
+from archive.models import ImportChange, ImportFile, Level, Record, Scan
 from authority.models import Entry
 from codetables.locks import write_lock
 from codetables.models import Classification, Code, Scheme
@@ -43,6 +43,7 @@ def journalled(file: ImportFile) -> Iterator[None]:
         last = {model: _last_id(model) for model in ADDED_MODELS}
         waiting = list(Level.objects.filter(awaits_first_record=True).order_by().values_list("pk", flat=True))
         yield
+        file.additions["last_scan"] = _last_id(Scan)
         for model, pk in last.items():
             note(file, model._meta.label, model._base_manager.filter(pk__gt=pk).order_by().values_list("pk", flat=True))
         opened = Level.objects.filter(pk__in=waiting, awaits_first_record=False).order_by()

@@ -25,6 +25,7 @@ from archive.catalogue.loading import load_records
 from archive.catalogue.restoring import Snapshot, restorations, restore_records
 from archive.catalogue.tree import note_level_change, tree
 from archive.catalogue.users import Actor
+from archive.ingest.gained_files import gained_files
 from archive.ingest.journal import ADDED_MODELS, paced
 from archive.ingest.options import Progress
 from archive.models import (
@@ -39,7 +40,6 @@ from archive.models import (
     Record,
     RecordTag,
     Tape,
-    Video,
 )
 from authority.models import Entry
 from codetables.locks import named_lock, write_lock
@@ -51,7 +51,7 @@ State = ImportFile.State
 
 @dataclass
 class UndoReport:
-    """`left` lists the identifiers of records that were left alone: edited since, or not to be opened."""
+    """`left` lists the identifiers of records that were left alone: edited since, given files, or not to be opened."""
 
     removed: int = 0
     restored: int = 0
@@ -136,7 +136,7 @@ def _steps(changes: list[ImportChange], user: Actor) -> _Steps:
     ids, steps, levels = [change.record_id for change in changes], _Steps([], {}, []), tree()
     stored, acting = Card.objects.in_bulk(ids), consent.Consent(user)
     published = dict(Page.objects.filter(pk__in=ids).order_by().values_list("pk", "last_published_at"))
-    with_video = set(Video.objects.filter(tape_id__in=ids).values_list("tape_id", flat=True))
+    with_files = gained_files(changes)
     for change in changes:
         if (card := stored.get(change.record_id)) is None:
             continue
@@ -144,7 +144,7 @@ def _steps(changes: list[ImportChange], user: Actor) -> _Steps:
         is_approved = published[card.pk] != (was and datetime.fromisoformat(was))
         if (
             card.modified_at != change.left_at
-            or (change.before is None and card.pk in with_video)
+            or card.pk in with_files
             or (is_approved and not acting.may_open([levels.nodes[card.level_id].path]))
         ):
             steps.left.append(card.pk)

@@ -1,3 +1,3 @@
 """Registers the jobs that import spreadsheets."""
 
-from archive.ingest.admin import steps  # noqa: F401
+from archive.ingest.admin import corrections, steps  # noqa: F401

@@ -12,6 +12,7 @@ from wagtail.log_actions import LogFormatter
 from wagtail.snippets.models import register_snippet
 
 from archive.names.admin.base import MERGE
+from archive.names.admin.categories import CategoryBulkAction
 from archive.names.admin.entries import EntryViewSet
 from archive.names.admin.merging import MergeBulkAction
 from archive.names.deleting import reasons_to_keep
@@ -19,6 +20,7 @@ from authority.models import Entry
 
 register_snippet(EntryViewSet)
 hooks.register("register_bulk_action", MergeBulkAction)
+hooks.register("register_bulk_action", CategoryBulkAction)
 
 _PAGES = (
     ("list", _("People and agencies"), "group", "authority.view_entry"),

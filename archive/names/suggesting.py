@@ -12,6 +12,7 @@ from django.db.models import Count, Max
 from archive.catalogue.bulk_sql import insert_rows
 from archive.catalogue.tree import tree
 from archive.models import Card, Kind, NameUse, Role
+from authority.keys import unbracketed_key
 from authority.merging import distinct_pairs
 from authority.models import Entry, EntryKind, Suggestion, SuggestionRun, TermServed, Variant
 from authority.models.entry import ENTRIES_STAMP
@@ -97,6 +98,9 @@ def _candidates(known: Merges) -> list[Candidate]:
     spare = Candidate(0, "", frozenset())
     for pk, key in Variant.objects.values_list("entry_id", "key"):
         candidates.get(known.survivor(pk), spare).keys |= {key}
+    bracketed = Entry.objects.filter(kind=EntryKind.AGENCY, name__regex="[(（〔【\\[]")
+    for pk, name in bracketed.values_list("pk", "name"):
+        candidates.get(known.survivor(pk), spare).unbracketed |= {unbracketed_key(name)}
     for pk, fonds, term in TermServed.objects.values_list("entry_id", "fonds_code", "term_code"):
         candidate = candidates.get(known.survivor(pk), spare)
         candidate.terms = _joined(candidate.terms, (fonds, term))

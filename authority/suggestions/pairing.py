@@ -24,6 +24,9 @@ FREQUENT = 10
 _GAP = "_"
 _NUMBERS = re.compile("[0-9一二三四五六七八九十東西南北中]")
 _LOCAL = re.compile("..[縣市].{3}")
+_BODY = re.compile("政府|公所|公司|大學|[院部廳局處署會]")
+# Shorter, or ending otherwise, what is left of a name is only a section that many bodies have.
+_OWN_NAME = re.compile(".{2,}[廳局處署會院所場廠館校學司心隊]")
 _GOVERNMENT = re.compile("(?<=[省縣市])政府|所屬|^臺灣省|立(?=.{2})")
 
 
@@ -39,6 +42,8 @@ class Candidate:
     # (fonds code, term code), from records and from terms served.
     terms: frozenset[tuple[str, str]] = frozenset()
     records: int = 0
+    # For an agency whose name has a bracket: its keys without that.
+    unbracketed: frozenset[str] = frozenset()
 
     def shares_council(self, other: "Candidate") -> bool:
         return not (self.councils and other.councils) or not self.councils.isdisjoint(other.councils)
@@ -76,7 +81,7 @@ def find_pairs(candidates: Iterable[Candidate]) -> Iterator[Pair]:
         found = [_same(chinese, Reason.ROMANISED), _same(romanised, Reason.SAME_ROMANISED), _rearranged(chinese)]
         found.append(_substituted(chinese, agencies=kind == EntryKind.AGENCY))
         if kind == EntryKind.AGENCY:
-            found.append(_shortened(chinese))
+            found += [_shortened(chinese), _without_parent(chinese), _bracketed(chinese, group)]
         else:
             found += [_rare_beside_frequent(chinese), _misspelt_romanised(romanised)]
         yield from (pair for pairs in found for pair in pairs if pair.one is not pair.another)
@@ -182,6 +187,24 @@ def _shortened(index: Index) -> Iterator[Pair]:
     for names in stems.values():
         for name, other in combinations(names, 2):
             yield from _across(index, name, other, Reason.SHORTENED)
+
+
+def _without_parent(index: Index) -> Iterator[Pair]:
+    """水利局 and 臺灣省水利局 for 臺灣省政府建設廳水利局."""
+    for name in index:
+        ends = [body.end() for body in _BODY.finditer(name, 2) if _OWN_NAME.fullmatch(name, body.end())]
+        starts = [0, *ends, *(place.end() for place in re.finditer("[省縣市]", name))]
+        for shorter in {name[:start] + name[end:] for end in ends for start in starts if start < end} & index.keys():
+            yield from _across(index, name, shorter, Reason.PARENT)
+
+
+def _bracketed(index: Index, agencies: list[Candidate]) -> Iterator[Pair]:
+    """交通局 for 交通局（代理）, and that for 交通局（臨時）."""
+    alike: Index = defaultdict(list)
+    for agency in agencies:
+        for key in agency.unbracketed - {""}:
+            yield from (Pair(agency, other, Reason.BRACKET) for other in [*index.get(key, ()), *alike[key]])
+            alike[key].append(agency)
 
 
 def _misspelt_romanised(index: Index) -> Iterator[Pair]:

@@ -18,6 +18,8 @@ _POINTS = {
     Reason.SAME_ROMANISED: 1.2,
     Reason.LOOKS_AND_SOUNDS: 0.0,
     Reason.SHORTENED: 0.0,
+    Reason.BRACKET: 0.0,
+    Reason.PARENT: -0.1,
     Reason.LOOKS: -0.3,
     Reason.SWAPPED: -0.4,
     Reason.SOUNDS: -0.5,

@@ -18,6 +18,8 @@ class Reason(models.TextChoices):
     DROPPED = "dropped", _("One character is dropped")
     SHORTENED = "shortened", _("One is a shorter form of the other")
 
+    PARENT = "parent", _("One also names the parent body")
+    BRACKET = "bracket", _("They differ only in a bracket")
     RARE = "rare", _("a rare spelling beside a frequent one in the same term")
     SAME_TERM = "same_term", _("both appear in the same term")
     OTHER_COUNCIL = "other_council", _("in different councils")

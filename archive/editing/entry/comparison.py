@@ -4,8 +4,11 @@ import difflib
 import os
 from collections.abc import Callable
 from functools import partial
+from itertools import groupby
 from typing import Any
 
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from wagtail.admin.compare import TextDiff
 
@@ -16,6 +19,7 @@ from codetables.book import codebook
 
 # Matching is quadratic, so a longer change is shown as one replacement.
 _LONGEST_MATCHED = 3000
+_CONTEXT = 40
 
 
 class SpelledComparison:
@@ -52,6 +56,21 @@ def character_changes(before: str, after: str) -> list[tuple[str, str]]:
     return [(kind, text) for kind, text in changes if text]
 
 
+def brief_diff(before: str, after: str) -> str:
+    """As HTML, with long unchanged stretches left out."""
+    tags, marked = {"deletion": "<del>{}</del>", "addition": "<ins>{}</ins>", "equal": "{}"}, SafeString()
+    for kind, text in character_changes(before, after):
+        is_long = kind == "equal" and len(text) > 3 * _CONTEXT
+        marked += format_html(tags[kind], f"{text[:_CONTEXT]}……{text[-_CONTEXT:]}" if is_long else text)
+    return marked
+
+
+def replacements(before: str, after: str) -> set[tuple[str, str]]:
+    """Each stretch that was taken out, with what was put in its place."""
+    runs = (dict(run) for same, run in groupby(character_changes(before, after), lambda c: c[0] == "equal") if not same)
+    return {(run.get("deletion", ""), run.get("addition", "")) for run in runs}
+
+
 def _attachments(record: Any) -> str:
     return "；".join(f"{item.title} [{item.file.sha256[:8]}]" for item in record.attachments.all())
 
@@ -62,10 +81,14 @@ def _links(record: Any) -> str:
     return "；".join(f"{written} → {name or _('unlinked')}" for written, name in links if name != written)
 
 
-def comparisons(record: Any) -> list[Any]:
+def spellings(record: Any) -> list[tuple[str, Any, Callable[[Any], str]]]:
+    """For each thing that versions are compared in: its key, its label, and how a version spells it."""
     place, book = tree().place_of(record), codebook()
-    spellings: list[tuple[Any, Any]] = [
-        (field.label, partial(field.cell, place=place, book=book)) for field in fields_of(record)
+    found: list[tuple[str, Any, Callable[[Any], str]]] = [
+        (field.key, field.label, partial(field.cell, place=place, book=book)) for field in fields_of(record)
     ]
-    spellings += [(_("Attachments"), _attachments), (_("Links to the name authority"), _links)]
-    return [partial(SpelledComparison, label, spell) for label, spell in spellings]
+    return [*found, ("attached", _("Attachments"), _attachments), ("links", _("Links to the name authority"), _links)]
+
+
+def comparisons(record: Any) -> list[Any]:
+    return [partial(SpelledComparison, label, spell) for _key, label, spell in spellings(record)]

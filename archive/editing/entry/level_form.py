@@ -24,7 +24,7 @@ class LevelForm(WagtailAdminPageForm):
         title.help_text = "" if title.required else _("Leave it empty to have it follow the code.")
         code.help_text = HELP.get(level._meta.model_name, _("Such as 005a.") if isinstance(level, Fonds) else "")
         if level.numchild:
-            code.disabled, code.help_text = True, _("The code of a level cannot change while anything is under it.")
+            code.disabled, code.help_text = True, _("To change it, use “Refile or recode” on the level's page.")
         if isinstance(level, Series):
             classes = self.fields["classification"]
             classes.queryset = classes.queryset.filter(scheme=self.parent_page.specific.file_scheme_id)

@@ -20,6 +20,7 @@ from archive.editing.entry.layout import NAMED_BY, SECTIONS
 from archive.editing.entry.level_form import LevelForm
 from archive.editing.entry.names import link_labels
 from archive.editing.entry.tape_form import TapeForm
+from archive.editing.entry.views import add_url
 from archive.editing.openings import OpeningList
 from archive.media.panels import TapePlayerPanel
 from archive.models import Card, Case, FileItem, Fonds, Series, Tape
@@ -92,6 +93,10 @@ class EntryPanel(ObjectList):
                     else [],
                     may_tick=Consent(self.request.user).may_open([record.path]),
                 ),
+                "copy_url": f"{add_url(type(record), card.level_id)}?copy={record.pk}",
+                "may_discard": card.modified_by_id == self.request.user.pk
+                and record.has_unpublished_changes
+                and not card.withdrawn,
                 "moving_to": requested_place(record.pk),
                 "returned": state.current_task_state if returned else None,
                 "may_renumber": self.form.identifier_is_fixed

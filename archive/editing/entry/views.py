@@ -20,6 +20,7 @@ from wagtail.models import Page
 from archive.access.consent import OpeningRefused
 from archive.catalogue.tree import tree
 from archive.editing.entry import defaults, placing, staleness
+from archive.editing.entry.copying import copy_onto
 from archive.editing.entry.layout import NAMED_BY
 from archive.fields import missing_required
 from archive.models import Case, Kind, Record, Tape
@@ -159,6 +160,8 @@ class CreateView(Entry, create.CreateView):
                 self.page.volume = parse_volume(request.GET.get("volume", ""))
         if self.is_record:
             self.form_class = partial(self.form_class, previous=self.previous_record())
+        if self.is_record and (original := self.record_named("copy")):
+            self.form_class = partial(self.form_class, prefill=partial(copy_onto, original=original))
         return super().get(request)
 
     def post(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
@@ -169,10 +172,13 @@ class CreateView(Entry, create.CreateView):
         return super().post(request, *args, **kwargs)
 
     def previous_record(self) -> Any:
-        after = self.request.GET.get("after", "")
-        if not (after.isdecimal() and len(after) < 10):
+        return self.record_named("after")
+
+    def record_named(self, parameter: str) -> Any:
+        pk = self.request.GET.get(parameter, "")
+        if not (pk.isdecimal() and len(pk) < 10):
             return None
-        found = self.page_class.objects.filter(pk=int(after)).first()
+        found = self.page_class.objects.filter(pk=int(pk)).first()
         if found and found.permissions_for_user(self.request.user).can_edit():
             return found.get_latest_revision_as_object()
         return None

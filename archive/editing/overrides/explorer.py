@@ -17,6 +17,7 @@ from wagtail.permissions import page_permission_policy
 
 from archive.access import today
 from archive.access.permissions import granted_paths
+from archive.access.refiling import may_refile
 from archive.catalogue.tree import Node, tree
 from archive.editing.listing.browsing import child_cards, child_pages, other_pages
 from archive.editing.listing.views import StaffView, table_context
@@ -87,6 +88,7 @@ class ExplorerView(StaffView):
                 (node.title, why) for node in (self.node.lineage if self.node else []) if (why := _why_closed(node))
             ],
             children=children,
+            may_refile=self.node and may_refile(user, self.node),
             **table_context(
                 self.request, child_cards(self.page, user, self.levels), self.levels, f"level={self.page.pk}"
             ),

@@ -44,6 +44,10 @@ class Action:
     def candidates(self, cards: QuerySet[Card]) -> QuerySet[Card]:
         return cards.filter(Reach(self.user, tree(), self.permission).cards(), self.concerns())
 
+    def notice(self, cards: QuerySet[Card]) -> str:
+        """What the user should know. It is asked without options before the form is filled in, and again with them."""
+        return ""
+
     def may_open(self, cards: QuerySet[Card]) -> QuerySet[Card]:
         """Those of the cards that are worth asking `openings` about."""
         return cards.none()

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as now
 from django.utils.translation import gettext_lazy as _
 from wagtail.models import Page
@@ -16,11 +16,13 @@ from archive.access.permissions import granted_paths
 from archive.catalogue import levels, moving
 from archive.catalogue.outcome import Outcome
 from archive.catalogue.revising import change_records
-from archive.catalogue.tree import tree
+from archive.catalogue.spans import Book
+from archive.catalogue.tree import Place, book_key, tree
+from archive.catalogue.users import Actor
 from archive.catalogue.versions import rehang, with_state
 from archive.editing.review.actions import Action, Submit
 from archive.editing.review.forms import ACCESS_FIELDS, ChangeForm, MoveForm
-from archive.models import Card, Fonds, Kind, Record
+from archive.models import Card, Fonds, Kind, PageSpan, Record, Scan
 from codetables.book import codebook
 
 LOG_ACTION = "yishi.bulk_change"
@@ -73,16 +75,18 @@ class Edit(Action):
         self._submit([] if had_other_edits else [record.pk]).raise_if_refused()
 
     def _submit(self, ids: list[int]) -> Outcome:
-        if not self.options.get("submit"):
-            return Outcome()
-        submit = Submit(self.user, {})
-        outcome, left = submit.do_all(list(Card.objects.filter(pk__in=ids, has_pending_edit=True)))
-        for pk in left:
-            try:
-                submit.do(Page.objects.get(pk=pk).specific)
-            except ValidationError as error:
-                outcome.refused[pk] = error
-        return outcome
+        return submit_pending_edits(ids, self.user) if self.options.get("submit") else Outcome()
+
+
+def submit_pending_edits(ids: list[int], user: Actor) -> Outcome:
+    submit = Submit(user, {})
+    outcome, left = submit.do_all(list(Card.objects.filter(pk__in=ids, has_pending_edit=True)))
+    for pk in left:
+        try:
+            submit.do(Page.objects.get(pk=pk).specific)
+        except ValidationError as error:
+            outcome.refused[pk] = error
+    return outcome
 
 
 class Change(Edit):
@@ -142,8 +146,31 @@ class Move(Edit):
         if fonds is None or not fonds.path.startswith(granted_paths(self.user, "add")):
             return _refuse_fonds
         self._may_publish_there = super().publishes(fonds)
-        level = levels.ensure_meeting(fonds, *(self.options[part] for part in ("term", "session", "sitting")))
-        return moving.mover(records, level.pk, self.publishes)
+        places, term, session = tree(), self.options["term"], self.options["session"]
+        sittings = {pk: self._sitting(places.place_of(record)) for pk, record in records.items()}
+        made = {code: levels.ensure_meeting(fonds, term, session, code).pk for code in sorted(set(sittings.values()))}
+        return moving.mover(records, {pk: made[code] for pk, code in sittings.items()}, self.publishes)
+
+    def _sitting(self, here: Place) -> str:
+        return self.options["sitting"] or ("" if self.options.get("without_sitting") else here.code("sitting"))
+
+    def notice(self, cards: QuerySet[Card]) -> str:
+        scans = Scan.objects.filter(
+            **{name: OuterRef(name) for name in Book._fields}, page__gte=OuterRef("first"), page__lte=OuterRef("last")
+        )
+        spans = PageSpan.objects.filter(Exists(scans), card__in=cards.values("pk"), inferred=False)
+        if "term" in self.options:
+            fonds, term, session = (self.options[part] for part in ("fonds", "term", "session"))
+            same_books = book_key(fonds, term, session, 0).removesuffix("00")
+            # Scans that a supplied 掃描號 names stay with their case, within the fonds.
+            spans = spans.exclude(book__startswith=same_books)
+            spans = spans.exclude(Q(fonds=fonds) & ~Q(card__record__case__supplied_scan_number=""))
+            message = now("Cases that leave their scans behind in the old book: %(count)s.")
+        else:
+            message = now("Cases that have scans, and leave them behind if they go to another session: %(count)s.")
+        count = spans.values("card_id").distinct().count()
+        advice = now("To take the scans along, use “Refile or recode” on the level's page.")
+        return f"{message % {'count': count}} {advice}" if count else ""
 
 
 def _refuse_fonds(version: Record) -> None:

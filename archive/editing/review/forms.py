@@ -103,7 +103,10 @@ class MoveForm(EditForm):
     session = LevelCodeField(
         meetings.parse_session, label=_("Session"), required=False, help_text="03OA、第三次定期大會"
     )
-    sitting = LevelCodeField(meetings.parse_sitting, label=_("Sitting"), required=False, help_text="05、第五次會議")
+    sitting = LevelCodeField(
+        meetings.parse_sitting, label=_("Sitting"), required=False, help_text=_("If empty, each keeps its own.")
+    )
+    without_sitting = forms.BooleanField(label=_("Put them directly under the session, in no sitting"), required=False)
 
     def set_choices(self) -> None:
         allowed = [node for node in Reach(self.user, tree(), "add").nodes if node.type == "fonds"]

@@ -10,11 +10,13 @@ from wagtail import hooks
 from wagtail.log_actions import LogFormatter
 
 from archive.access.permissions import granted_paths
+from archive.catalogue import discarding, refiling
 from archive.editing.review.actions import Action
 from archive.editing.review.changing import LOG_ACTION
 from archive.editing.review.dashboard import WorkPanel
 from archive.editing.review.masking import mask_text
 from archive.editing.review.progress import JobView
+from archive.editing.review.refiling import RefileView
 from archive.editing.review.running import ACTIONS
 from archive.editing.review.views import ActionView
 from archive.models import Record
@@ -27,6 +29,7 @@ _SLOW_PANELS = ("workflow_objects_to_moderate", "user_objects_in_workflow_modera
 def review_urls() -> list[URLPattern]:
     return [
         path("jobs/<int:pk>/", JobView.as_view(), name="job"),
+        path("review/refile/<int:pk>/", RefileView.as_view(), name="review_refile"),
         *(
             path(f"review/{name}/", ActionView.as_view(action_class=action), name=f"review_{name}")
             for name, action in ACTIONS.items()
@@ -57,7 +60,15 @@ def catalogue_permissions() -> QuerySet[Permission]:
 @hooks.register("register_log_actions")
 def review_log_actions(actions: Any) -> None:
     actions.register_action(LOG_ACTION, _("Bulk change"), _("Changed with other records"))
+    actions.register_action(discarding.LOG_ACTION, _("Discard an edit"), _("The pending edit was discarded"))
     actions.register_action("yishi.cancel_move", _("Cancel a move"), _("The move was cancelled"))
+
+    @actions.register_action(refiling.LOG_ACTION)
+    class Refiled(LogFormatter):
+        label = _("Refile or recode")
+
+        def format_message(self, log_entry: Any) -> str:
+            return gettext("Refiled from %(from)s to %(to)s") % log_entry.data
 
     @actions.register_action("yishi.request_move")
     class MoveRequested(LogFormatter):

@@ -16,13 +16,14 @@ from archive.catalogue.loading import load_records
 from archive.catalogue.outcome import Outcome
 from archive.editing.review.actions import Action, Approve, Delete, Return, Submit, Withdraw
 from archive.editing.review.changing import Change, Move
+from archive.editing.review.discarding import Discard
 from archive.jobs import JobError
 from archive.models import Card, Job
 from codetables.locks import write_lock
 
 JOB = "review.action"
 ACTIONS: dict[str, type[Action]] = {
-    action.name: action for action in (Submit, Approve, Return, Change, Move, Withdraw, Delete)
+    action.name: action for action in (Submit, Approve, Return, Change, Move, Discard, Withdraw, Delete)
 }
 BATCH = 250
 MOST_PROBLEMS = 200

@@ -1,30 +1,25 @@
 """Confirms an action on the chosen records, then runs it: at once if they are few, as a job otherwise."""
 
-import datetime
 from functools import cached_property
 from typing import Any
 
 from django import forms
-from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.http import HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils import timezone, translation
-from django.utils.dateparse import parse_datetime
+from django.utils import translation
 from django.utils.translation import gettext as _
 from django.views.generic import FormView
 from wagtail.admin import messages
-from wagtail.admin.utils import get_valid_next_url_from_request
-from wagtail.admin.views.generic import WagtailAdminTemplateMixin
 
 from archive import jobs
 from archive.access.permissions import granted_paths
 from archive.catalogue.bulk_sql import batched
 from archive.catalogue.versions import load_whole
 from archive.editing.listing import states
+from archive.editing.listing.chosen import ChosenRecordsPage
 from archive.editing.listing.rows import rows_of
-from archive.editing.listing.selection import Selection, SelectionError
 from archive.editing.openings import OpeningList
 from archive.editing.review import running
 from archive.editing.review.actions import Action, Decision
@@ -35,33 +30,12 @@ AT_ONCE = 10
 SHOWN = 10
 
 
-class ActionView(WagtailAdminTemplateMixin, FormView):
-    """The query string chooses the records, as it does in the records listing."""
-
+class ActionView(ChosenRecordsPage, FormView):
     template_name = "archive/review/confirm.html"
-    header_icon = "tasks"
     action_class: type[Action] = Action
 
-    def dispatch(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
-        if not granted_paths(request.user, self.action_class.permission):
-            raise PermissionDenied
-        self.opened_at = timezone.now()
-        self.params = request.GET.copy()
-        if self.params.get("ticked") == "no":
-            self.params.pop("id", None)
-        self.selection = Selection(self.params, request.user)
-        try:
-            if self.params.get("ticked") == "yes" and "id" not in self.params:
-                raise SelectionError(_("Tick at least one record."))
-            self.cards = self.selection.cards()
-        except SelectionError as error:
-            messages.error(request, str(error))
-            return redirect(self.next_url)
-        return super().dispatch(request, *args, **kwargs)
-
-    @cached_property
-    def next_url(self) -> str:
-        return get_valid_next_url_from_request(self.request) or f"{reverse('records')}?{self.selection.query()}"
+    def allowed(self) -> bool:
+        return bool(granted_paths(self.request.user, self.action_class.permission))
 
     def action(self, **options: Any) -> Action:
         picked = "id" in self.params or self.params.get("state") == "withdrawn"
@@ -93,10 +67,6 @@ class ActionView(WagtailAdminTemplateMixin, FormView):
     def get_page_title(self) -> str:
         return str(self.action_class.label)
 
-    def get_breadcrumbs_items(self) -> list[dict[str, Any]]:
-        trail = [{"url": reverse("records"), "label": _("Record listing")}, {"url": "", "label": self.get_page_title()}]
-        return self.breadcrumbs_items + trail
-
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         total = self.widest.count()
         if "openings" not in kwargs:
@@ -107,19 +77,10 @@ class ActionView(WagtailAdminTemplateMixin, FormView):
             total=total,
             waiting=total - self.unsubmitted if issubclass(self.action_class, Decision) else None,
             rows=rows_of(list(self.widest.exclude(pk__in=apart).order_by("position")[:SHOWN]), self.selection.levels),
-            chosen_by=self.selection.in_words(),
+            notice=self.action().notice(self.widest),
             seen_at=self.seen_at.isoformat(),
-            next_url=self.next_url,
             **kwargs,
         )
-
-    @property
-    def seen_at(self) -> datetime.datetime:
-        try:
-            posted = parse_datetime(self.request.POST.get("seen_at", ""))
-        except ValueError:
-            posted = None
-        return posted if posted and posted.tzinfo else self.opened_at
 
     def openings(self, action: Action) -> OpeningList:
         ids = list(action.may_open(self.widest).order_by("position").values_list("pk", flat=True))
@@ -134,6 +95,8 @@ class ActionView(WagtailAdminTemplateMixin, FormView):
             return self.render_to_response(self.get_context_data(form=form, openings=openings))
         openings.accept_ticks()
         ids = list(action.candidates(self.cards).order_by("position").values_list("pk", flat=True))
+        if notice := action.notice(action.candidates(self.cards)):
+            messages.warning(self.request, notice)
         if len(ids) > AT_ONCE:
             return self._start_job(action, ids)
         run = running.Run(action, ids, self.seen_at)

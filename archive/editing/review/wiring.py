@@ -1,4 +1,5 @@
 from archive import jobs
-from archive.editing.review import running
+from archive.editing.review import refiling, running
 
 jobs.handler(running.JOB)(running.run_job)
+jobs.handler(refiling.JOB)(refiling.run_job)

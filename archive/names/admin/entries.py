@@ -49,7 +49,11 @@ class EntryFilters(WagtailFilterSet):
     council = django_filters.ChoiceFilter(label=_("Council"), choices=council_choices)
     show = django_filters.ChoiceFilter(
         label=_("Show"),
-        choices=[("merged", _("Merged entries")), ("unused", _("Entries that no record uses"))],
+        choices=[
+            ("merged", _("Merged entries")),
+            ("unused", _("Entries that no record uses")),
+            ("uncategorised", _("Agencies without a category")),
+        ],
         method="filter_shown",
     )
 
@@ -58,6 +62,8 @@ class EntryFilters(WagtailFilterSet):
         fields: list[str] = []
 
     def filter_shown(self, entries: QuerySet[Entry], name: str, value: str) -> QuerySet[Entry]:
+        if value == "uncategorised":
+            return entries.filter(kind=EntryKind.AGENCY, category=None)
         if value == "merged":
             return entries.filter(merged_into__isnull=False)
         viewer = access.Viewer.of(self.request.user)
@@ -69,7 +75,7 @@ class EntryIndexView(snippets.IndexView):
     default_ordering = "stroke_key"
 
     def get_base_queryset(self) -> QuerySet[Entry]:
-        entries = Entry.objects.select_related("merged_into").prefetch_related("variants", "merged")
+        entries = Entry.objects.select_related("merged_into", "category").prefetch_related("variants", "merged")
         return entries if self.request.GET.get("show") == "merged" else entries.filter(merged_into=None)
 
     def search_queryset(self, entries: QuerySet[Entry]) -> QuerySet[Entry]:
@@ -89,6 +95,7 @@ class EntryIndexView(snippets.IndexView):
             title,
             Column("variants", label=_("Variants"), accessor=_other_names),
             *_describing_columns(),
+            Column("category", label=_("agency category"), accessor=lambda e: e.category.name if e.category else ""),
             Column("records", label=_("Number of records"), accessor=lambda entry: f"{self.counts[entry.pk]:,}"),
             Column("id", label=_("Entry number"), accessor=lambda entry: str(entry.pk), sort_key="id"),
         ]

@@ -28,3 +28,11 @@ if (form) {
   });
   window.addEventListener("pageshow", count);
 }
+
+// The preview of a correction: the whole page at once.
+const page = document.querySelector("[data-tick-page]");
+if (page) {
+  const boxes = [...page.form.querySelectorAll("input[name=change]")];
+  page.checked = boxes.every((box) => box.checked);
+  page.addEventListener("change", () => boxes.forEach((box) => (box.checked = page.checked)));
+}
