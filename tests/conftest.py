@@ -11,6 +11,7 @@ from django.test.utils import setup_databases, teardown_databases
 from django.utils import translation
 from hypothesis import HealthCheck, settings
 
+from archive import usage
 from archive.access import throttle
 from tests.support import database
 from tests.support.browser import DESKTOP, chromium
@@ -53,6 +54,11 @@ def django_db_setup(django_test_environment, django_db_blocker, django_db_modify
 def default_language():
     yield
     translation.deactivate()
+
+
+@pytest.fixture(autouse=True)
+def nothing_counted():
+    usage._unwritten.clear()
 
 
 @pytest.fixture

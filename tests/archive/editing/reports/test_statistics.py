@@ -17,11 +17,7 @@ from tests.support.media_samples import attach_pages, body
 from tests.support.reviewing import edit, signed_in
 
 PAGE = "/admin/reports/statistics/"
-
-
-@pytest.fixture(autouse=True)
-def nothing_counted(db):
-    usage._unwritten.clear()
+pytestmark = pytest.mark.django_db
 
 
 def tables(client, **query):
