@@ -108,8 +108,8 @@ def _ruled(book: Book, levels: Tree) -> _Ruled | None:
         for page, rule in page_rules(book, scans, levels).items()
         for card in rule.cards
     ]
-    records, level_ids, dated = ([claim[column] for claim in claims] for column in range(3))
-    return _Ruled(np.array(table, _ROW), np.array(records, np.int32), frozenset(level_ids), others, any(dated))
+    records, level_ids = np.array([claim[0] for claim in claims], np.int32), frozenset(claim[1] for claim in claims)
+    return _Ruled(np.array(table, _ROW), records, level_ids, others, any(claim[2] for claim in claims))
 
 
 def _claims(book: Book) -> list[tuple[int, int, bool, str, str]]:

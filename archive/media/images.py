@@ -151,7 +151,8 @@ def tiff_pages(path: Path) -> list[int]:
 def check_header(path: Path, media_type: str) -> None:
     """For a file that is to be one page."""
     if media_type == formats.TIFF and (count := len(tiff_pages(path))) > 1:
-        raise MediaError(_("The file holds %(count)s pages. Supply one file for each page.") % {"count": count})
+        message = _("The file holds %(count)s pages. Name it after its book, or supply one file for each page.")
+        raise MediaError(message % {"count": count})
     check_page(path, media_type)
 
 

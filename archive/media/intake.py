@@ -162,6 +162,9 @@ class Intake:
                 if page.held and page.held.master.sha256 != volume.sha256:
                     self._may_replace(page)
             store.put_master(volume, content)
+        if self.replace and Scan.objects.filter(**book._asdict(), page__gt=len(pages)).exists():
+            message = _("The book has pages stored after this file's last. They stay until you take them off.")
+            self.report.problems.append(Problem(WARNING, file.name, message))
         return pages
 
     def _take(self, candidates: list[Candidate]) -> list[Candidate]:

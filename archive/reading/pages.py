@@ -1,12 +1,14 @@
 """The jobs that get pages their text. Each page is stored as soon as it is read, so a killed job loses one at most."""
 
 import datetime
+import logging
 from collections import Counter
 from collections.abc import Iterable
 from importlib.util import find_spec
 
 from django.conf import settings
 from django.core.files.storage import default_storage
+from django.db import DatabaseError
 from django.db.models import F, QuerySet
 from django.dispatch import receiver
 from django.utils import timezone
@@ -17,12 +19,12 @@ from archive import jobs
 from archive.access import page_text
 from archive.catalogue.bulk_sql import batched
 from archive.media import conversion, formats, store, volumes
-from archive.media.formats import MediaError
 from archive.models import Job, PageText, Scan
 from archive.models.files import Derivation
 from archive.reading import layout
 from codetables.locks import named_lock, write_lock
 
+logger = logging.getLogger(__name__)
 HANDLER = "reading.pages"
 PAGES_PER_JOB = 10
 # What became of a page, besides the two sources of text.
@@ -68,7 +70,10 @@ def read_pages(job: Job, scan_ids: list[int], since: str | None, ocr: bool) -> d
                 if scan := unread(Scan.objects.filter(pk=pk), moment).select_related("master").first():
                     try:
                         counts[_read(scan, copies, ocr and has_ocr())] += 1
-                    except (MediaError, OSError) as error:
+                    except DatabaseError:
+                        raise
+                    except Exception as error:  # Whatever the engine makes of one page, the others are still read.
+                        logger.exception("Page %s could not be read", scan)
                         problems.append({"page": str(scan), "message": conversion.problem_text(error)})
             job.report(done, len(scan_ids))
     return {"counts": counts, "problems": problems}
@@ -93,10 +98,11 @@ def _read(scan: Scan, copies: store.LocalCopies, may_use_ocr: bool) -> str:
 def _from_text_layer(scan: Scan, copies: store.LocalCopies) -> list[page_text.Line] | None:
     if scan.master.media_type != formats.PDF or scan.frame is None:
         return None
-    from archive.reading.text_layer import layer_lines
+    from archive.reading.text_layer import layer_lines, without_blacked_out
 
     with copies.master_of(scan) as path, volumes.pdf_page(path, scan.frame) as page:
         lines = layer_lines(page, (scan.width, scan.height))
+    lines = lines and without_blacked_out(lines, _image(scan), (scan.width, scan.height))
     return layout.in_reading_order(lines) if lines and layout.is_vertical(lines) else lines
 
 

@@ -4,13 +4,16 @@ import ctypes
 import unicodedata
 from collections.abc import Iterator
 
+import numpy as np
 import pypdfium2
+from PIL import Image
 from pypdfium2 import raw
 
 from archive.access.page_text import Box, Line, around
 
 # Fewer characters than this are a page number or a running head.
 _FEW = 30
+_BLACK = 30
 _MAX_CHARACTERS = 50_000
 
 
@@ -23,6 +26,18 @@ def layer_lines(page: pypdfium2.PdfPage, size: tuple[int, int]) -> list[Line] | 
     if not is_sound(text) or _leaves_words_out(page, text):
         return None
     return list(_lines(characters))
+
+
+def without_blacked_out(lines: list[Line], grey: Image.Image, size: tuple[int, int]) -> list[Line]:
+    """Words that were struck out with a black bar often remain in a PDF's text."""
+    pixels, scale = np.asarray(grey), grey.width / size[0]
+
+    def shown(character: str, box: Box) -> str:
+        x, y, width, height = (side * scale for side in box)
+        middle = pixels[int(y + height / 4) : int(y + height * 3 / 4), int(x) : int(x + width)]
+        return "○" if character.isalnum() and middle.size and middle.mean() < _BLACK else character
+
+    return [line._replace(text="".join(map(shown, line.text, line.boxes))) for line in lines]
 
 
 def is_sound(text: str) -> bool:

@@ -29,10 +29,13 @@ def put_text(scan, *texts):
     store_lines(scan, lines_of(*texts))
 
 
-def text_pdf(*pages):
+def text_pdf(*pages, drawn=""):
     """Each page is a list of lines. They are in the text layer only, and the pages look blank."""
     font = InvisibleFont()
-    drawings = [font.drawing(page if isinstance(page[0], Line) else lines_of(*page), 1, 842).encode() for page in pages]
+    drawings = [
+        (drawn + font.drawing(page if isinstance(page[0], Line) else lines_of(*page), 1, 842)).encode()
+        for page in pages
+    ]
     kids = " ".join(f"{7 + 2 * n} 0 R" for n in range(len(pages)))
     objects = [("/Type/Catalog/Pages 2 0 R", None), (f"/Type/Pages/Count {len(pages)}/Kids[{kids}]", None)]
     objects += font.objects(3)

@@ -2,11 +2,13 @@ import subprocess
 
 import pypdfium2
 import pytest
+from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from archive import jobs
 from archive.access.page_text import staff_lines, text_of
+from archive.media import store
 from archive.models import Job, PageText, Scan
 from archive.reading import pages
 from archive.reading.text_layer import is_sound
@@ -39,13 +41,13 @@ def test_a_text_layer_is_read_once_and_exported(case, tmp_path):
 
 
 def test_new_pages_are_read_in_the_background_and_a_killed_job_goes_on(case, monkeypatch):
-    job, read, store = Job.objects.get(handler=pages.HANDLER), [], pages.page_text.store_lines
+    job, read, keep = Job.objects.get(handler=pages.HANDLER), [], pages.page_text.store_lines
 
     def dying(scan, *rest):
         read.append(scan.page)
         if read == [1, 2]:
             raise KeyboardInterrupt
-        store(scan, *rest)
+        keep(scan, *rest)
 
     monkeypatch.setattr(pages.page_text, "store_lines", dying)
     assert job.in_background
@@ -79,6 +81,19 @@ def test_vertical_tiers_in_a_text_layer_are_put_in_order(case):
     attach({f"{BOOK}.pdf": text_pdf(page)}, "--replace")
     read_pages()
     assert text_of(staff_lines([pk := Scan.objects.get(page=1).pk])[pk]).split() == upper + lower
+
+
+def test_words_under_a_black_bar_are_not_taken_from_the_text_layer(case):
+    report = attach({f"{BOOK}.pdf": text_pdf(["請願人王大明等"], drawn="80 720 60 24 re f")}, "--replace")
+    assert [problem["level"] for problem in report["problems"]] == ["warning"]
+    read_pages()
+    assert text_of(staff_lines([pk := Scan.objects.get(page=1).pk])[pk]) == "請願人○○○等"
+
+
+def test_a_page_that_cannot_be_read_is_named_and_the_rest_go_on(case):
+    default_storage.delete(store.page_path(Scan.objects.get(page=1)))
+    report = read_pages()
+    assert (report["read"], [problem["page"] for problem in report["problems"]]) == (1, [f"{BOOK}/0001"])
 
 
 def test_a_cases_pdf_carries_the_text(case, client):
