@@ -51,6 +51,7 @@ def showing(words, client, addresses, values):
     return shown
 
 
+@pytest.mark.system
 def test_masked_text_shows_in_no_outlet(site, tmp_path):  # noqa: F811
     values = site | add_secrets(site, tmp_path, live=True)
     addresses = [address for address in LISTS + HARVESTS + NAMED + ASKED if "祕" not in address]
@@ -142,7 +143,13 @@ def blacked(client, scan, *cases):
     }
 
 
-@pytest.mark.parametrize(("rule", "prefix"), [("open", ""), ("open", "/internal/"), ("no_print", "")])
+@pytest.mark.parametrize(
+    ("rule", "prefix"),
+    [
+        ("open", ""),
+        *(pytest.param(*other, marks=pytest.mark.system) for other in [("open", "/internal/"), ("no_print", "")]),
+    ],
+)
 def test_masks_are_burned_into_every_picture_of_a_shared_page(rule, prefix, settings):
     settings.YISHI_ACCEL_PREFIX = prefix
     petition, neighbour, scan = shared_page(texts=(), jpg_restriction=rule)

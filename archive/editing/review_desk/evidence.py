@@ -10,7 +10,7 @@ from archive.catalogue.tree import in_words, tree
 from archive.catalogue.versions import in_revisions, latest_versions
 from archive.editing.entry.comparison import SpelledComparison, brief_diff, spellings
 from archive.editing.review.completeness import incomplete
-from archive.fields.doubts import doubts_of
+from archive.fields.doubts import Doubt, doubts_of
 from archive.models import Record
 
 # Enough to recognise a new record in a list.
@@ -24,7 +24,7 @@ class Line(NamedTuple):
     label: str
     before: str
     after: str
-    warnings: list[str]
+    warnings: list[Doubt]
 
     @property
     def changed(self) -> bool:
@@ -69,7 +69,7 @@ def evidence_of(records: list[Record]) -> list[Evidence]:
         lines.append(Line("place", _("Meeting or series"), here, there, []))
         for key, label, spell in spellings(record):
             compared = SpelledComparison(label, spell, earlier, version)
-            line = Line(key, str(label), compared.before, compared.after, [str(doubt) for doubt in doubts.get(key, ())])
+            line = Line(key, str(label), compared.before, compared.after, doubts.get(key, []))
             if (line.before or line.after or line.warnings) and key not in _IN_PLACE:
                 lines.append(line)
         problem = " ".join(problems[record.pk].messages) if record.pk in problems else ""

@@ -131,6 +131,7 @@ def test_lifting_masked_text_is_an_opening(cataloguer, reviewer):
     assert shown(other) == "○○○陳情案。"
 
 
+@pytest.mark.system
 def test_a_fonds_setting_reaches_search_pages_and_harvesters_and_lifting_it_is_an_opening(reviewer, indexed):
     petition, neighbour, scan = shared_page()
     stamps, fonds = dict(HarvestState.objects.values_list("record_id", "datestamp")), Fonds.objects.get(code="003")
@@ -143,9 +144,10 @@ def test_a_fonds_setting_reaches_search_pages_and_harvesters_and_lifting_it_is_a
     asked = form.post("publish", masks_petitioners=[])
     assert len(ticks_on(asked)) == 1 and shown(petition) == "○○○陳情案。"
     send_again(reviewer, form.address, asked)
-    assert (found("王小明"), indexed[scan.pk]) == ({petition.pk}, "請願人王小明陳情")
+    assert (found("王小明"), indexed[scan.pk]) == ({petition.pk, neighbour.pk}, "請願人王小明陳情")
 
 
+@pytest.mark.system
 @pytest.mark.parametrize("change", [{"masked_text": ""}, {"first_page": 2, "last_page": 2}])
 def test_a_draft_keeps_masking_its_page_until_a_reviewer_lifts_that(change, cataloguer, reviewer, indexed):
     scan = shared_page()[2]

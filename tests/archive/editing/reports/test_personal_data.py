@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import re
 
 import lxml.html
 import pytest
@@ -11,6 +12,7 @@ from archive.access.masker import IDS_ONLY
 from archive.fields.doubts import doubts_of
 from archive.models import Case, ImportUpload
 from codetables.notation.personal_data import personal_data_in
+from tests.support.crawling import text_of
 from tests.support.factories import make_case
 from tests.support.importing import CASE
 from tests.support.opening import confirm_import, dry_run
@@ -60,6 +62,7 @@ def test_the_report_lists_public_records_until_each_hint_is_masked(cataloguer, r
     assert stored(case).get_latest_revision_as_object().masked_text.split() == HINTS
 
 
+@pytest.mark.system
 def test_a_cataloguer_s_click_waits_for_review(cataloguer, reviewer):
     case = make_case(summary=SUMMARY)
     address = reverse("mask_text", args=[case.pk])
@@ -70,6 +73,7 @@ def test_a_cataloguer_s_click_waits_for_review(cataloguer, reviewer):
     assert stored(case).masked_text == "王小明"
 
 
+@pytest.mark.system
 def test_the_dry_run_masks_what_is_clicked_in_new_and_changed_records(reviewer):
     case = make_case(masked_text="李大華")
     rows = [CASE | {"案由": SUMMARY}, CASE | {"案號": "2", "案由": "請願人王小明陳情案。"}]
@@ -83,12 +87,28 @@ def test_the_dry_run_masks_what_is_clicked_in_new_and_changed_records(reviewer):
     assert Case.objects.get(number=2, live=True).masked_text == "王小明"
 
 
+@pytest.mark.system
+@pytest.mark.parametrize("live", [False, True])
+def test_the_review_desk_masks_a_hint_and_the_review_goes_on(live, cataloguer, reviewer):
+    case = make_case(live=live)
+    edit(case, cataloguer.user, summary=SUMMARY)
+    act(cataloguer, "submit", [case])
+    desk = reviewer.get(reverse("review_desk"))
+    assert buttons(desk) == HINTS
+    page = lxml.html.fromstring(desk.text)
+    sent = {"text": "王小明", "next": page.get_element_by_id("mask-hints").fields["next"]}
+    desk = reviewer.post(page.xpath("//@formaction")[0], sent, follow=True)
+    assert buttons(desk) == HINTS[1:] and card(case).review == "submitted"
+    reviewer.post(sent["next"], {"approve": "", "seen_at": desk.context["seen_at"]})
+    assert (stored(case).live, stored(case).summary, stored(case).masked_text) == (True, SUMMARY, "王小明")
+
+
 @pytest.mark.corpus
 def test_the_real_records_lose_no_number_and_get_few_hints(shared):
     with gzip.open(shared / "data" / "corpus.jsonl.gz", "rt") as lines:
         summaries = [json.loads(line)["案由"] for line in lines]
     assert sum("地號" in text for text in summaries) > 500 and sum("字第" in text for text in summaries) > 20
-    for path in (shared / "data" / "official-exports").glob("*.csv"):
-        summaries += path.read_text(errors="replace").splitlines()
-    assert [text for text in summaries if IDS_ONLY.mask(text) != text] == []
+    paths = [*(shared / "data" / "records").rglob("*.xlsx"), *(shared / "data" / "official-exports").glob("*.csv")]
+    cells = [cell for path in paths for cell in re.split("<[^>]*>", text_of(path.read_bytes())) if len(cell) > 9]
+    assert len(cells) > len(summaries) and [cell for cell in cells if IDS_ONLY.mask(cell) != cell] == []
     assert 0 < sum(any(personal_data_in(text)) for text in summaries) < len(summaries) / 100
