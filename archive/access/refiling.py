@@ -19,10 +19,10 @@ from archive.access.permissions import granted_paths
 from archive.access.terms import Loosening, is_looser, loosenings, terms_of_level
 from archive.catalogue.refiling import Refiling
 from archive.catalogue.signals import Proposal, level_refiling
-from archive.catalogue.spans import page_ranges
+from archive.catalogue.spans import OLDER, Book, page_ranges
 from archive.catalogue.tree import Node, Place, tree
 from archive.catalogue.users import Actor
-from archive.models import Card, Record, Restriction, Scan
+from archive.models import Card, PageSpan, Record, Restriction, Scan
 
 
 def may_refile(user: Actor, level: Node, codes: list[str] | None = None) -> bool:
@@ -64,15 +64,22 @@ def _level_openings(plan: Refiling) -> list[Opening]:
 
 
 def _parted_pages(plan: Refiling) -> Iterator[Loosening]:
-    """A case without a last page also binds pages that it does not cover, and dividing its book can part them."""
+    """Dividing a book can part a case from pages that it binds without covering them.
+
+    Those are the pages after a case without a last page, and the same pages under an older scan number.
+    """
     levels, moved = tree(), {(filed.book, filed.page) for filed in plan.pages.moves}
-    for book in sorted(plan.pages.divided_books):
+    divided, moving = plan.pages.divided_books, plan.pages.cases
+    older = PageSpan.objects.filter(fonds=plan.pages.fonds, kind=OLDER, own_book__in={book.book for book in divided})
+    for book in sorted(divided | set(map(Book._make, older.values_list(*Book._fields).distinct()))):
         freed = defaultdict(list)
         on_pages = claims_on(book, sorted(Scan.objects.filter(**book._asdict()).values_list("page", flat=True)))
         lying = {claim.card.pk for claims in on_pages.values() for claim in claims}
         masking = set(Record.objects.filter(pk__in=lying).exclude(masked_text="").values_list("pk", flat=True))
         for page, claims in on_pages.items():
-            kept = [c for c in claims if c.held or (c.card.pk in plan.pages.cases) == ((book, page) in moved)]
+            # Whether the page ends up with the cases that move, those that stay, or both.
+            sides = {(book, page) in moved} if book in divided else {c.card.pk in moving for c in claims if c.own_book}
+            kept = [claim for claim in claims if claim.held or (claim.card.pk in moving) in sides]
             if not any(page <= claim.last and not claim.inferred for claim in kept):
                 continue
             before, after = rules_of_claims(claims, levels), rules_of_claims(kept, levels)

@@ -15,7 +15,8 @@ from archive.catalogue.bulk_sql import batched
 from archive.catalogue.spans import CASE_KINDS, Book, Span, page_ranges, read_book, read_scan_number, spans_of
 from archive.catalogue.tree import Place
 from archive.catalogue.versions import with_state
-from archive.models import Case, Hold, PageSpan, Scan, WaitingFile
+from archive.models import Case, Hold, MaskedSpan, PageSpan, Scan, WaitingFile
+from archive.models.case import MAX_PAGE
 
 SCAN_NUMBERS = ("supplied_scan_number", "supplied_last_scan_number")
 _MODELS = (Scan, WaitingFile)
@@ -51,18 +52,14 @@ class PageMoves:
         self.prefix, self._new_prefix = _prefix(before), _prefix(after)
         self.cases: dict[int, tuple[str, list[Span], list[Span]]] = {}
         self.moves: dict[Filed, Book] = {}
+        # Those that some cases leave and others may stay in.
+        self.divided_books: set[Book] = set()
         self._filed = cache(_filed_in)
         self._arriving: dict[Book, dict[int, list[Filed]]] = defaultdict(lambda: defaultdict(list))
 
     @property
     def scan_count(self) -> int:
         return sum(filed.model is Scan for filed in self.moves)
-
-    @property
-    def divided_books(self) -> set[Book]:
-        """Those that some cases leave and others may stay in."""
-        books = {span.book for _name, before, _after in self.cases.values() for span in before}
-        return {book for book in books if self._type == "sitting" and self._followed(book) != book}
 
     def renamed(self, book: str) -> str:
         return self._new_prefix + book[len(self.prefix) :] if book.startswith(self.prefix) else book
@@ -88,6 +85,8 @@ class PageMoves:
         moved = with_state(case, {name: self.scan_number(getattr(case, name)) for name in SCAN_NUMBERS})
         before, after = ([s for s in spans_of(*at) if not s.inferred] for at in ((case, here), (moved, there)))
         self.cases[case.pk] = (case.identifier or case.title[:40], before, after)
+        books = {span.book for span in before} | {Book(self.fonds, here.book(case.volume), case.case_type)}
+        self.divided_books |= {book for book in books if self._type == "sitting" and self._followed(book) != book}
 
     def work_out(self) -> list[str]:
         """Gives the clashes."""
@@ -142,7 +141,8 @@ class PageMoves:
                     yield name or _("A draft"), [Span(book, first, last)], [Span(book, first, last)]
 
     def write(self) -> None:
-        self._move_holds()
+        for earlier in (Hold, MaskedSpan):
+            self._move_earlier_spans(earlier)
         groups = defaultdict(list)
         for filed, target in self.moves.items():
             groups[filed.model, target].append(filed.pk)
@@ -150,22 +150,18 @@ class PageMoves:
             for some in batched(ids, 2_000):
                 model.objects.filter(pk__in=some).update(**target._asdict())
 
-    def _move_holds(self) -> None:
-        """A hold binds pages, whoever's it is. In a book that is divided, it binds both parts."""
-        for hold in list(Hold.objects.filter(fonds=self.fonds)):
-            book, is_moving = Book(hold.fonds, hold.book, hold.kind), hold.record_id in self.cases
+    def _move_earlier_spans(self, model: type[Hold] | type[MaskedSpan]) -> None:
+        """They bind pages, whosever they are. In a book that is divided, they bind both parts."""
+        for row in list(model.objects.filter(fonds=self.fonds)):
+            book, own_book = Book(row.fonds, row.book, row.kind), getattr(row, "own_book", "")
+            renamed = {"own_book": self.renamed(own_book)} if self.renamed(own_book) != own_book else {}
             if whole := self._whole(book):
-                Hold.objects.filter(pk=hold.pk).update(**whole._asdict(), own_book=self.renamed(hold.own_book))
+                model.objects.filter(pk=row.pk).update(**whole._asdict(), **renamed)
                 continue
-            targets = {self._followed(book)} if is_moving else set()
-            targets |= {
-                self.moves[filed]
-                for page, files in self._filed(book).items()
-                for filed in files
-                if filed in self.moves and hold.first <= page and (page <= hold.last or hold.open_ended)
-            }
-            own_book, was = self.renamed(hold.own_book), hold.own_book
-            for target in (target for target in targets if (target, own_book) != (book, was)):
-                hold.pk, hold.own_book = None, own_book
-                hold.fonds, hold.book, hold.kind = target
-                hold.save(force_insert=True)
+            last = MAX_PAGE if getattr(row, "open_ended", False) else row.last
+            on_pages = (files for page, files in self._filed(book).items() if row.first <= page <= last)
+            targets = {self.moves[filed] for files in on_pages for filed in files if filed in self.moves}
+            targets |= {self._followed(book)} if row.record_id in self.cases or renamed else set()
+            for target in targets if renamed else targets - {book}:
+                vars(row).update(target._asdict(), id=None, **renamed)
+                row.save(force_insert=True)

@@ -21,7 +21,18 @@ from archive.catalogue.storing import leave_tree, place_in_tree, store_versions
 from archive.catalogue.tree import Node, in_words, note_level_change, tree
 from archive.catalogue.users import Actor, id_of
 from archive.catalogue.versions import Content, Edit, load_whole, rehang, with_state
-from archive.models import Case, Fonds, ImportFile, LegacyItem, Level, MoveRequest, OldAddress, OldIdentifier, Tape
+from archive.models import (
+    Case,
+    Fonds,
+    ImportFile,
+    LegacyItem,
+    Level,
+    MaskedSpan,
+    MoveRequest,
+    OldAddress,
+    OldIdentifier,
+    Tape,
+)
 from authority.models import Entry, TermServed
 from authority.models.entry import ENTRIES_STAMP
 from codetables.book import codebook
@@ -46,6 +57,9 @@ def refile(level_id: int, codes: list[str], user: Actor = None, *, renumber: boo
         plan.pages.write()
         for ids in batched(plan.record_ids, BATCH):
             _move_records(ids, plan, user, logged)
+        # Which pages a record masks can depend on neighbours that moved in a later batch.
+        masking = MaskedSpan.objects.filter(fonds=plan.codes[0]).values_list("record_id", flat=True)
+        cards.refresh(set(masking).intersection(plan.record_ids))
         _leave_old_places(plan)
         staying = [plan.merged.get(pk, pk) for pk in plan.places]
         log_in_bulk(Page.objects.filter(pk__in=staying), LOG_ACTION, user, logged)

@@ -19,14 +19,16 @@ from archive.catalogue.tree import tree
 from archive.catalogue.versions import load_whole
 from archive.editing.review import refiling
 from archive.media.holdings import scans_of
-from archive.models import Case, HarvestState, Hold, Level, Record, Scan, WaitingFile
+from archive.models import Case, HarvestState, Hold, Level, MaskedSpan, Record, Scan, WaitingFile
 from authority.models import Entry
 from home.operations.verification import problems
 from tests.support.entry_form import Form
 from tests.support.factories import make_case, make_file_item, make_level, make_tape, make_user
+from tests.support.masked_pages import shared_page
 from tests.support.media_samples import BOOK, attach, attach_pages, picture
 from tests.support.opening import pages_shown, ticks_on
 from tests.support.reviewing import act, assert_sound, edit, public_ids, signed_in, stored
+from tests.support.searching import found
 
 pytestmark = pytest.mark.django_db
 OLD, NEW = "003/09/03OA", "003/08/03OA"
@@ -169,6 +171,24 @@ def test_a_sitting_that_leaves_a_closed_case_without_a_last_page_opens_its_pages
     assert pages_shown() == []
     (opened,) = move(f"{OLD}/06", "003/09/04OA/06")["opened"]
     assert (opened["before"], opened["after"], pages_shown()) == ("不開放", "開放", [2])
+
+
+def test_a_closed_case_that_leaves_a_page_with_an_older_number_opens_it():
+    paged(f"{OLD}/05", 2, secrecy="secret")
+    paged(f"{OLD}/06", 2, supplied_scan_number="0-09-0-04-1901")
+    attach({"0-09-0-04-1901.tif": picture()})
+    assert pages_shown() == []
+    (opened,) = move(f"{OLD}/05", "003/09/04OA/05")["opened"]
+    assert (opened["before"], opened["after"], pages_shown()) == ("不開放", "開放", [1901])
+
+
+def test_the_words_of_a_page_are_still_found_and_still_masked():
+    _petition, neighbour, _scan = shared_page(masked_text="王小明")
+    for destination in (OLD, NEW):
+        if destination != OLD:
+            assert move(OLD, destination, "--renumber")["opened"] == []
+        assert (neighbour.pk in found("民生路"), neighbour.pk in found("小明陳情")) == (True, False)
+    assert set(MaskedSpan.objects.values_list("book", flat=True)) == {"003-08-03OA-01"} and list(problems()) == []
 
 
 def test_leaving_a_closed_term_takes_a_reviewer_and_a_tick(monkeypatch):
