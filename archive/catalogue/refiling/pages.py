@@ -152,7 +152,8 @@ class PageMoves:
 
     def _move_earlier_spans(self, model: type[Hold] | type[MaskedSpan]) -> None:
         """They bind pages, whosever they are. In a book that is divided, they bind both parts."""
-        for row in list(model.objects.filter(fonds=self.fonds)):
+        rows: list[Hold | MaskedSpan] = list(model.objects.filter(fonds=self.fonds))  # type: ignore[arg-type]
+        for row in rows:
             book, own_book = Book(row.fonds, row.book, row.kind), getattr(row, "own_book", "")
             renamed = {"own_book": self.renamed(own_book)} if self.renamed(own_book) != own_book else {}
             if whole := self._whole(book):

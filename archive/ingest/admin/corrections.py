@@ -108,7 +108,7 @@ class CorrectionView(ChosenRecordsPage):
                 return self.confirm(form, corrector, wanted, seen_at)
             messages.error(request, gettext("Tick at least one record."))
         page = self.page_of(ids, "p", PER_PAGE).paginator.get_page(posted.get("p") if goes_on else 1)
-        changes = [
+        changes: list[dict[str, Any]] = [
             {
                 "change": change,
                 "diff": brief_diff(change.before, change.after),
@@ -140,7 +140,7 @@ class CorrectionView(ChosenRecordsPage):
             result = _carry_out(corrector, run, ids, seen_at)
             messages.success(self.request, result["message"])
             return redirect(result["url"])
-        arguments = {
+        arguments: dict[str, Any] = {
             "action": self.name,
             "texts": form.texts,
             "run": run.pk,
