@@ -4,6 +4,7 @@ from importlib import import_module
 
 import_module("archive.editing.log_actions")
 for part in (
+    "drafting",
     "editing",
     "editing.listing",
     "editing.reports",

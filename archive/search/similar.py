@@ -66,9 +66,13 @@ def linked_ids(card: Card, visit: Visit) -> set[int]:
 
 
 def _alike(card: Card, finder: Finder, cards: QuerySet[Card]) -> list[Alike]:
+    return like_text(_texts([card], finder.visit).get(card.pk, ""), finder, cards, but=card.pk)
+
+
+def like_text(text: str, finder: Finder, cards: QuerySet[Card], *, but: int = 0) -> list[Alike]:
     """The index gives candidates by the weight of the pairs that they share; their whole texts settle the order."""
-    index, own = finder.index, _texts([card], finder.visit).get(card.pk, "")
-    among = finder.matches & finder.visible & (index["record_id"] != card.pk)
+    index, own = finder.index, searchable(text[:_LONGEST_TEXT])
+    among = finder.matches & finder.visible & (index["record_id"] != but)
     population, shared, whole = int(among.sum()), np.zeros(len(index), np.float32), 0.0
     for pair in _rarest_pairs(own, finder) if population else ():
         holders = [rows for _block, _offsets, rows in occurrences_in(index, Term(pair).pattern, _ZONES, among)]

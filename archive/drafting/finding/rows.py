@@ -107,4 +107,4 @@ def _cut(before: list[Placed], after: list[Placed], anchors: list[float], column
     low, high = before[-1].across, after[0].across
     low = max([low, *(at for at in anchors if at < (low + high) / 2)])
     marks = sorted([low, high, *(piece.across for column in columns for piece in column if low < piece.across < high)])
-    return mean(max(reversed(list(pairwise(marks))), key=lambda pair: round((pair[1] - pair[0]) / before[0].size, 1)))
+    return max((round((end - start) / before[0].size, 1), (start + end) / 2) for start, end in pairwise(marks))[1]

@@ -25,6 +25,7 @@ _OURS = {
     *_names("", "imports import_detail import_undo import_upload import_confirm import_marked code_sheets"),
     "reading_correct",
     *_names("media_", "upload upload_report record waiting waiting_file"),
+    *_names("book", "s _desk _page _propose _skip _sheet"),
     *_names("entries:", "suggestions distinct merge merges unmerge split unlinked settle roster"),
 }
 
