@@ -11,7 +11,7 @@ from rapidfuzz import fuzz, process
 from archive.fields import FIELDS, Field, Shape, codecs
 from archive.ingest import headers
 from archive.spreadsheets.problems import ERROR, WARNING, Problem
-from archive.spreadsheets.sheet import FOOTER, FlaggedCell, HiddenRowCell, Sheet, UnreadableFile
+from archive.spreadsheets.sheet import FOOTER, FlaggedCell, HiddenRowCell, Sheet, TextRow, UnreadableFile
 from codetables.notation.errors import with_suggestion
 from codetables.notation.text import is_empty
 
@@ -197,7 +197,8 @@ class Table:
 
 
 def _width(row: list[str]) -> int:
-    return getattr(row, "width", len(row))
+    """Only in a text file can an empty cell be one too many."""
+    return row.width if isinstance(row, TextRow) else 0
 
 
 def _too_wide(cells: int, columns: int) -> FlaggedCell:

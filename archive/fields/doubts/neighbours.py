@@ -109,11 +109,12 @@ def _enclosed_pages(cases: list[_Case], stored: QuerySet[Case]) -> Iterator[tupl
         for case in near
         if case.first_page and case.last_page
     )
-    furthest = list(accumulate(ranges, lambda best, other: other if other[1] > best[1] else best))
+    # Up to each range, the one that ends latest.
+    furthest = list(accumulate(((last, first, label) for first, last, label in ranges), max))
     for case in cases:
         for key, page in (("first_page", case.first_page), ("last_page", case.last_page)):
-            if page and (before := bisect_left(ranges, (page,))) and furthest[before - 1][1] > page:
-                first, last, label = furthest[before - 1]
+            if page and (before := bisect_left(ranges, (page,))) and furthest[before - 1][0] > page:
+                last, first, label = furthest[before - 1]
                 message = _("Page %(page)s lies inside another case, %(case)s, which has pages %(first)s–%(last)s.")
                 details = {"page": page, "case": label, "first": first, "last": last}
                 yield case.position, Doubt(key, message % details, "", DoubtKind.PAGES)

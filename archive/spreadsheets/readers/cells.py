@@ -4,8 +4,8 @@ import datetime
 import math
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -74,7 +74,8 @@ def date_text(moment: datetime.datetime, *, shows_day: bool = True, shows_month:
     return FlaggedCell(text, level, message % {"date": text[:10]} + " " + _("Format it as text, and type it again."))
 
 
-class DateFormat(NamedTuple):
+@dataclass(frozen=True)
+class DateFormat:
     from_1904: bool
     shows_day: bool = True
     shows_month: bool = True

@@ -122,10 +122,10 @@ def test_sessions(awkward, client):
     report = awkward("sessions.csv")
     assert [case.book.split("-")[2] for case in Case.objects.order_by("number")] == ["03EA", "01OA", "00IA", "07OA"]
     assert [problem.row for problem in report.problems if problem.column == "大會別"] == [2, 3]
-    assert "第3,4,5次 臨時會" in client.get("/003/09/03EA/").text
     assert Session.objects.get(code="01OA").title == "第一次定期會暨第三次臨時會"
     assert "Edit its title" in about(import_rows(CASE | {"大會別": "第7、8次定期會"}), "大會別")
     assert errors(import_rows(CASE | {"大會別": "第8屆第7次定期大會"})) == [(2, "大會別")]
+    assert "第3,4,5次 臨時會" in client.get("/003/09/03EA/").text
 
 
 def test_a_plain_session(awkward):
