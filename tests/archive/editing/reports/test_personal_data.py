@@ -1,6 +1,7 @@
 """Hints of personal data, and the one click that masks each."""
 
 import gzip
+import html
 import json
 import re
 
@@ -109,6 +110,11 @@ def test_the_real_records_lose_no_number_and_get_few_hints(shared):
         summaries = [json.loads(line)["案由"] for line in lines]
     assert sum("地號" in text for text in summaries) > 500 and sum("字第" in text for text in summaries) > 20
     paths = [*(shared / "data" / "records").rglob("*.xlsx"), *(shared / "data" / "official-exports").glob("*.csv")]
-    cells = [cell for path in paths for cell in re.split("<[^>]*>", text_of(path.read_bytes())) if len(cell) > 9]
+    cells = [
+        html.unescape(cell)
+        for path in paths
+        for cell in re.split("<[^>]*>", text_of(path.read_bytes()))
+        if len(cell) > 9
+    ]
     assert len(cells) > len(summaries) and [cell for cell in cells if IDS_ONLY.mask(cell) != cell] == []
     assert 0 < sum(any(personal_data_in(text)) for text in summaries) < len(summaries) / 100
