@@ -7,7 +7,7 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from archive import jobs
-from archive.access.page_text import staff_lines, text_of
+from archive.access.page_text import staff_lines, store_lines, text_of
 from archive.media import store
 from archive.models import Job, PageText, Scan
 from archive.reading import pages
@@ -15,6 +15,7 @@ from archive.reading.text_layer import is_sound
 from tests.support.books import lines_of, read_pages, text_pdf
 from tests.support.factories import make_case
 from tests.support.media_samples import BOOK, attach, attach_pages, body
+from tests.support.requirements import program
 
 pytestmark = pytest.mark.django_db
 FIRST, SECOND = ["案由：建請縣府整修雲朵溪堤防", "以利排水。"], ["決議：照案通過"]
@@ -123,3 +124,11 @@ def test_the_command_reads_on_several_processes(yishi):
     attach({f"{BOOK}.pdf": text_pdf(*([f"第{number}頁"] for number in range(41)))})
     ran = subprocess.run(**yishi("read_pages", "--json"), capture_output=True, check=True)
     assert '"read": 41' in ran.stdout and PageText.objects.count() == 41
+
+
+@pytest.mark.system
+def test_poppler_reads_the_text_of_a_cases_pdf(case, client):
+    store_lines(Scan.objects.get(page=1), lines_of(*FIRST, size=60, left=900, vertical=True))
+    pdf = body(client.get(reverse("record_pdf", args=[case.pk])))
+    ran = subprocess.run([program("pdftotext"), "-", "-"], input=pdf, capture_output=True, check=True)
+    assert ran.stdout.decode().split() == FIRST

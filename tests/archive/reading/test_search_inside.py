@@ -214,3 +214,11 @@ def test_only_a_reviewer_corrects_a_published_page_with_masked_words(book):
     address, typed = reverse("reading_correct", args=[book[2][1].pk]), {"seen": "第一頁談的是道路", "line": "道璐"}
     assert "只有審核人員" in signed_in("建檔人員").post(address, typed).text
     assert signed_in("審核人員").post(address, typed).status_code == 302
+
+
+def test_words_follow_a_refiled_book_and_its_rule(book):
+    assert api(q=WORD)["count"] == 1
+    call_command("move_level", "003/09/03OA", "003/08/03OA", stdout=io.StringIO())
+    assert api(q=WORD)["count"] == 1
+    make_case("003/08/03OA", first_page=2, last_page=2, jpg_restriction="closed")
+    assert api(q=WORD)["count"] == 0
