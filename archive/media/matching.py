@@ -92,6 +92,13 @@ def scanned_books(name: str) -> list[Book]:
     raise Unmatched(_("No book with scans is called %(name)s.") % {"name": name})
 
 
+def scanned_book(name: str) -> Book:
+    found, *others = scanned_books(name)
+    if others:
+        raise Unmatched(_("Two books have this number. Write 公報/%(name)s or 議事錄/%(name)s.") % {"name": name})
+    return found
+
+
 class Matcher:
     """Records outside `fonds_ids` are treated as if they did not exist. None means every fonds."""
 

@@ -9,7 +9,7 @@ from archive.drafting.books import scans_of, shelfmark_of
 from archive.drafting.proposals import new_proposals
 from archive.drafting.sheet import write_sheet
 from archive.exchange.sheets.command import ExportCommand
-from archive.media.matching import Unmatched, scanned_books
+from archive.media.matching import Unmatched, scanned_book
 from archive.spreadsheets.writers.output import format_named, replacing
 
 
@@ -23,13 +23,9 @@ class Command(ExportCommand):
     def handle(self, *args: str, book: str, out: Path, **flags: int) -> None:
         file_format = format_named(Path(out).suffix)
         try:
-            found, *others = scanned_books(book)
+            found = scanned_book(book)
         except Unmatched as error:
             raise CommandError(str(error)) from None
-        if others:
-            raise CommandError(
-                _("Two books have this number. Write 公報/%(name)s or 議事錄/%(name)s.") % {"name": book}
-            )
         if not shelfmark_of(found, tree()):
             raise CommandError(_("Cases are proposed only for a book with a number such as 003-09-03OA-01."))
         if not (read := current_texts().filter(scan__in=scans_of(found)).count()):

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from archive.access import page_text
 from archive.catalogue.bulk_sql import batched
 from archive.media.conversion import problem_text
-from archive.media.matching import Unmatched, scanned_books
+from archive.media.matching import Unmatched, scanned_book
 from archive.models import Scan
 
 
@@ -19,13 +19,9 @@ class Command(BaseCommand):
 
     def handle(self, *args: str, book: str, folder: Path, **flags: int) -> None:
         try:
-            found, *others = scanned_books(book)
+            found = scanned_book(book)
         except Unmatched as error:
             raise CommandError(str(error)) from None
-        if others:
-            raise CommandError(
-                _("Two books have this number. Write 公報/%(name)s or 議事錄/%(name)s.") % {"name": book}
-            )
         pages = dict(Scan.objects.filter(**found._asdict()).values_list("pk", "page"))
         written = 0
         try:

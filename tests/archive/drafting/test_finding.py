@@ -10,6 +10,7 @@ from archive.access.page_text import Line
 from archive.drafting.finding import find_cases
 from archive.drafting.finding.cells import cells_of
 from archive.drafting.finding.names import Roster
+from home.demo import book
 from tests.support import sample_cases
 from tests.support.typesetting import line, set_pages, set_table
 
@@ -242,3 +243,11 @@ def test_the_sample_pdfs_give_their_cases(shared, name):
     score = sample_cases.score(entries, sample_cases.answers(books, name))
     assert score.cases == sample_cases.PDFS[name]
     assert score.right >= 0.95 * score.cases and score.spurious <= 0.05 * score.proposed, score
+
+
+def test_the_demos_book_has_cases_to_propose():
+    found = found_in(dict(enumerate(book.pages(), 1)))
+    assert [(case["member"], case["summary"]) for case in found[:3]] == [
+        (row["議員"], row["案由"]) for row in book.rows()
+    ]
+    assert [case["first_page"] for case in found[3:]] == ["0002"] * 3 + ["0003"] * 3
