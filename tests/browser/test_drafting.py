@@ -54,7 +54,9 @@ def test_a_book_is_uploaded_three_cases_are_accepted_and_a_visitor_finds_a_word_
     page.set_input_files("[name=chosen]", book)
     page.check("[name=new_books]")
     follow(page.get_by_role("button", name="上傳", exact=True))
+    page.goto("/admin/")  # The upload's report reloads itself, which would cut across a click.
     jobs.run_pending()
+    assert page_text.current_texts().count() == len(PAGES)
 
     open_desk(page)
     for field, code in (("class_0", "5"), ("class_1", "4"), ("class_2", "2")):
