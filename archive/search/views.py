@@ -55,7 +55,8 @@ def search(request: HttpRequest) -> HttpResponse:
         return render(request, "archive/search/results.html", context, status=400)
     if set(request.GET) <= {"q", "level"} and (url := _record_identified(typed.strip(), visit)):
         return HttpResponseRedirect(url)
-    params, finder = request.GET, find_public(criteria, visit)
+    params: QueryDict = request.GET
+    finder = find_public(criteria, visit)
     count_search(request, finder, len(finder.hits))
     here, offers = Address(params), offers_for(params, finder)
     context = {
