@@ -5,7 +5,7 @@ An array's key is its block's id followed by a slot: a character's code, or one 
 
 import json
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,8 @@ from django.db.models.expressions import RawSQL
 
 from archive.catalogue.bulk_sql import insert_rows
 from archive.models import IndexArray, IndexBlock
-from archive.search.batches import ENTRY, ROW, TAG, Batch, text_from_postings
+from archive.search.batches import ENTRY, PLACE, ROW, TAG, Batch, text_from_postings
+from archive.search.zones import ZONE_BITS
 from codetables.notation.folding import FOLDING_VERSION
 
 # Raise the number when documents change what they hold; setup then rebuilds the index.
@@ -89,20 +90,24 @@ def _read_tables(block: IndexBlock, types: dict[int, np.dtype]) -> list[np.ndarr
 
 def read_batch(block: IndexBlock) -> Batch:
     """All that is still alive in the block."""
-    characters, zones = text_from_postings(_postings_of(block.pk), block.characters)
+    characters, zones = text_from_postings(dict(_postings_of(block.pk)), block.characters)
     rows, entries, tags = read_tables(block)
     return Batch(rows, entries, tags, characters, zones).only(alive_rows(block))
 
 
 def read_text(block_id: int, length: int) -> np.ndarray:
     """The codes of a block's characters, of every row and zone. It is all gaps if the block is gone."""
-    return text_from_postings(_postings_of(block_id), length)[0]
+    # A character at a time, since a web worker has no memory to spare for `text_from_postings`.
+    text = np.zeros(length, "<u4")
+    for code, data in _postings_of(block_id):
+        text[np.frombuffer(data, PLACE) >> ZONE_BITS] = code
+    return text
 
 
-def _postings_of(block_id: int) -> dict[int, bytes]:
+def _postings_of(block_id: int) -> Iterator[tuple[int, bytes]]:
     first = key_of(block_id, 0)
     arrays = IndexArray.objects.filter(key__gte=first, key__lt=first + ROWS).values_list("key", "data")
-    return {key - first: bytes(data) for key, data in arrays}
+    return ((key - first, bytes(data)) for key, data in arrays)
 
 
 def alive_rows(block: IndexBlock) -> np.ndarray:

@@ -13,7 +13,7 @@ from archive.search.zones import Zone
 
 # These bound the work that one query can cause, however long or odd it is.
 _MOST_LOOKUPS = 80
-_MOST_CHARACTERS_READ = 5_000_000
+_MOST_CHARACTERS_READ = 3_000_000
 
 
 class Probe:
