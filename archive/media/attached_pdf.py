@@ -14,7 +14,7 @@ def _opened(path: Path) -> Iterator[Any]:
     import pypdfium2
 
     try:
-        with pypdfium2.PdfDocument(path) as document:
+        with path.open("rb") as file, pypdfium2.PdfDocument(file) as document:
             yield document
     except pypdfium2.PdfiumError:
         raise MediaError from None

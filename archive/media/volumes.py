@@ -60,7 +60,8 @@ def _pdf(path: Path) -> Iterator["PdfDocument"]:
     import pypdfium2
 
     try:
-        with _PDFIUM, pypdfium2.PdfDocument(path) as document:
+        # Given a path, pypdfium2 resolves it, which loses a scratch file that has no name.
+        with _PDFIUM, path.open("rb") as file, pypdfium2.PdfDocument(file) as document:
             yield document
     except pypdfium2.PdfiumError as error:
         # For a file without pages, the code is still that of the last file that failed.
