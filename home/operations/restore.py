@@ -1,5 +1,6 @@
 """Brings a backup back, on either database and from any earlier release."""
 
+import io
 import json
 import shutil
 import sqlite3
@@ -82,7 +83,7 @@ def _files(source: Path, archive: zipfile.ZipFile, manifest: dict[str, Any]) -> 
     if manifest["format"] == incremental.FORMAT:
         for path, checksum in incremental.listed_files(archive):
             content = incremental.content_path(source.parent, checksum)
-            yield _File(path, checksum, content.stat().st_size, partial(open, content, "rb"))
+            yield _File(path, checksum, content.stat().st_size, partial(io.FileIO, content))
     for name, checksum in manifest["checksums"].items():
         if name.startswith("files/"):
             size = archive.getinfo(name).file_size

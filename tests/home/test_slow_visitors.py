@@ -1,5 +1,6 @@
 """A real server on loopback, with visitors who stall."""
 
+import hashlib
 import os
 import socket
 from concurrent.futures import ThreadPoolExecutor
@@ -9,12 +10,13 @@ from pathlib import Path
 
 import pytest
 from django.db import connection
+from django.urls import reverse
 
 from archive.media.store import store_file
-from archive.models import Attachment, Case
+from archive.models import Attachment, Case, DailyCount, StoredFile
 from home.operations.gateway import application
 from tests.support.entry_form import Form
-from tests.support.factories import make_case, make_user
+from tests.support.factories import make_case, make_level, make_user
 from tests.support.servers import http, serving, wait_until
 
 pytestmark = pytest.mark.system
@@ -66,6 +68,8 @@ def test_slow_visitors_and_long_bodies_neither_stop_nor_swell_a_web_process(yish
     client.force_login(make_user("建檔人員"))
     staff, most = {"sessionid": client.cookies["sessionid"].value}, application.MOST_STREAMS_OF_AN_ADDRESS
     with serving(yishi("serve", *LEAN), tmp_path) as server:
+        assert server.get("/search/?q=大橋").ok
+        at_rest = peak_megabytes(server)
         with ExitStack() as stack:
             for _ in range(12):
                 stall(server, stack, "POST /oai HTTP/1.1\r\nHost: 127.0.0.1\r\nContent-Length: 500\r\n\r\nverb=")
@@ -83,7 +87,11 @@ def test_slow_visitors_and_long_bodies_neither_stop_nor_swell_a_web_process(yish
         values, cookies = Form(None, page).values | {"full_text": text}, staff | page.cookies.get_dict()
         assert http.post(server.url + edit, values, cookies=cookies, allow_redirects=False).status_code == 302
         assert Case.objects.get().latest_revision.content["full_text"] == text
-        assert peak_megabytes(server) < 250
+        upload, token = reverse("entry_upload", args=[make_level().pk]), {"X-CSRFToken": cookies["csrftoken"]}
+        assert http.post(server.url + upload, files={"file": CONTENT + b"!"}, cookies=cookies, headers=token).ok
+        assert StoredFile.objects.filter(sha256=hashlib.sha256(CONTENT + b"!").hexdigest()).exists()
+        assert peak_megabytes(server) < at_rest + 100
+    assert DailyCount.objects.get(measure="searches").count == 2, "a server that stops writes its counts"
     log = server.log.read_text()
     assert "[WARN" not in log and "ERROR" not in log, log
 

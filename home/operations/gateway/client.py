@@ -12,7 +12,8 @@ from typing import IO, Any
 from django.conf import settings
 
 Message = dict[str, Any]
-Receive, Send = Callable[[], Awaitable[Message]], Callable[[Message], Awaitable[None]]
+Receive = Callable[[], Awaitable[Message]]
+Send = Callable[[Message], Awaitable[None]]
 Environ = dict[str, Any]
 # The server queues a fixed number of pieces for each connection.
 _PIECE = 64 * 1024
