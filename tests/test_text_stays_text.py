@@ -15,9 +15,11 @@ from django.urls import Resolver404, resolve
 from lxml import etree
 
 from archive import jobs
+from archive.catalogue import cards
+from archive.catalogue.name_links import usual_kind
 from archive.fields import FIELDS, Shape, codecs
 from archive.media.store import store_file
-from archive.models import Attachment, Card, Case, Level, Record
+from archive.models import Attachment, Card, Case, Level, NameUse, Record
 from authority import merging
 from authority.models import Entry, Post, TermServed, Variant
 from codetables.models import Classification, Code, Scheme
@@ -76,6 +78,12 @@ def administrator(tmp_path):
         row.name = f"{EVIL}{row.pk}"
         row.save()
     Classification.objects.update(code="<x-evil>")
+    # An import leaves such text unlinked, but a maintainer can make an entry of any name.
+    for use in NameUse.objects.filter(entry=None):
+        named = {"name": use.written, "kind": usual_kind(use.role), "council": "900"}
+        use.entry = Entry.objects.filter(**named).first() or Entry.objects.create(**named)
+        use.save()
+    cards.refresh(Card.objects.values_list("pk", flat=True))
     people = list(Entry.objects.filter(kind="person"))
     for entry in Entry.objects.all():
         entry.note, entry.variants, entry.posts = EVIL, [Variant(name=f"乙{EVIL}")], [Post(title=EVIL, agency=EVIL)]

@@ -10,8 +10,9 @@ from django.dispatch import receiver
 from archive.access import page_text
 from archive.access.masking import PUBLIC, masked, masker_at
 from archive.catalogue import cards
+from archive.catalogue.bulk_sql import batched
 from archive.catalogue.cards import Change
-from archive.catalogue.name_uses import naming
+from archive.catalogue.raw_queries import rows
 from archive.catalogue.signals import records_changed
 from archive.catalogue.spans import OLDER, Book, Span, spans_of
 from archive.catalogue.tree import tree
@@ -19,6 +20,9 @@ from archive.models import Case, MaskedPart, MaskedSpan, NameUse, PageSpan, Scan
 from archive.models.case import MAX_PAGE
 from authority.resolving import merges
 from authority.signals import entries_changed
+
+# Spelt exactly as the partial index has it, or SQLite would not use that index.
+_MASKING_RECORDS = "SELECT page_ptr_id FROM archive_record WHERE NOT (masked_text = '')"
 
 
 @receiver(records_changed)
@@ -92,5 +96,7 @@ def remask_names(entry_ids: list[int], **kwargs: Any) -> None:
     """A rename or a merge changes the spelling under which a name may be masked."""
     known = merges()
     family = {member for pk in entry_ids for member in known.family(pk)}
-    uses = NameUse.objects.filter(naming(family)).exclude(record__masked_text="").order_by()
-    cards.refresh(set(uses.values_list("record_id", flat=True)))
+    # From the few records that mask anything, so that a merge costs the same however many records a person has.
+    for ids in batched((pk for (pk,) in rows(_MASKING_RECORDS)), 500):
+        uses = NameUse.objects.filter(record_id__in=ids).order_by().values_list("record_id", "entry_id", "agency_id")
+        cards.refresh({record_id for record_id, *linked in uses if not family.isdisjoint(linked)})

@@ -100,6 +100,7 @@ class Record(CataloguePage):
 
     class Meta:
         verbose_name = _("record")
+        indexes = [models.Index(fields=["page_ptr"], condition=~models.Q(masked_text=""), name="record_masking")]
         permissions = [("view_restricted_files", "Can view files that are for approved readers")]
 
     @property

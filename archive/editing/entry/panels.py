@@ -94,6 +94,8 @@ class EntryPanel(ObjectList):
                     may_tick=Consent(self.request.user).may_open([record.path]),
                 ),
                 "copy_url": f"{add_url(type(record), card.level_id)}?copy={record.pk}",
+                "may_split": isinstance(record, Case)
+                and not record.permissions_for_user(self.request.user).page_locked(),
                 "may_discard": card.modified_by_id == self.request.user.pk
                 and record.has_unpublished_changes
                 and not card.withdrawn,

@@ -182,7 +182,7 @@ def test_a_publishing_import_opens_only_the_ticked_rows(reviewer):
     page = dry_run(reviewer, *({"典藏號": case.identifier, "機密等級": "普通"} for case in cases), publish="on")
     confirm_import(reviewer, ticks_on(page)[:1])
     assert public_ids() == {cases[0].pk} and card(cases[1]).has_pending_edit
-    assert "未經勾選" in ImportFile.objects.get().problems[0]["message"]
+    assert [item["row"] for item in ImportFile.objects.get().problems if "未經勾選" in item["message"]] == [3]
 
 
 def test_two_quick_undos_do_not_take_back_an_approved_classification(cataloguer, reviewer):

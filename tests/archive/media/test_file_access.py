@@ -83,7 +83,10 @@ def visitors():
 
 
 def test_the_matrix_names_every_route():
-    assert {*VIEWING, *DOWNLOADING, *DESCRIPTION} - {"range"} == {pattern.name for pattern in urls.urlpatterns}
+    same_for_all = {"iiif_notice"}
+    assert {*VIEWING, *DOWNLOADING, *DESCRIPTION, *same_for_all} - {"range"} == {
+        pattern.name for pattern in urls.urlpatterns
+    }
 
 
 @pytest.mark.parametrize("rule", TABLE)

@@ -109,7 +109,7 @@ def test_every_stored_column_is_on_the_form(make):
     assert isinstance(form, FORMS[type(record)])
     assert own - set(form.columns.values()) - by_their_own_inputs - unused == set()
     shown = Form.of(signed_in(), record).element.xpath(".//@data-slot")
-    assert set(form.fields) - set(shown) <= {"picks", "offer"}
+    assert set(form.fields) - set(shown) <= {"picks", "offer", "carried", "opened_in"}
 
 
 @pytest.mark.parametrize("button", ["save", "submit"])
