@@ -159,6 +159,7 @@ def check(address, response, content):
         assert b"<x-evil" not in content, address
 
 
+@pytest.mark.system
 def test_stored_text_stays_text_in_every_output(administrator):
     query = "?q=x-evil"
     public = [
