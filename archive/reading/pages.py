@@ -56,7 +56,8 @@ def queue_reading(scan_ids: Iterable[int], *, again: bool = False, ocr: bool = T
 @receiver(conversion.scans_converted)
 def read_new_pages(scans: list[Scan], **kwargs: object) -> None:
     ocr = settings.OCR_NEW_PAGES and has_ocr()
-    queue_reading([scan.pk for scan in scans if ocr or scan.master.media_type == formats.PDF], ocr=ocr)
+    in_order = sorted(scans, key=lambda scan: (scan.master_id, scan.page))
+    queue_reading([scan.pk for scan in in_order if ocr or scan.master.media_type == formats.PDF], ocr=ocr)
 
 
 @jobs.handler(HANDLER)
