@@ -21,6 +21,8 @@ _WIRING = (
     "archive.reading.pages",
     "archive.readers.mail",
     "archive.search.wiring",
+    "archive.speech.upkeep",  # After the masks and the spans, which it reads.
+    "archive.speech.transcribing",
 )
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.db import InterfaceError, OperationalError, connection
-from django.db.models import QuerySet
+from django.db.models import Case, QuerySet, When
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -26,6 +26,7 @@ _PASSING = (OperationalError, InterfaceError)
 
 Handler = Callable[..., dict[str, Any] | None]
 _handlers: dict[str, Handler] = {}
+_going_last: list[str] = []
 # The jobs that this process is running.
 running: list[int] = []
 
@@ -34,8 +35,12 @@ class JobError(Exception):
     """Ends a job with a message for the person who started it."""
 
 
-def handler(name: str) -> Callable[[Handler], Handler]:
-    """Registers `function(job, **arguments)`. What it returns becomes `job.result`."""
+def handler(name: str, *, goes_last: bool = False) -> Callable[[Handler], Handler]:
+    """Registers `function(job, **arguments)`. What it returns becomes `job.result`.
+
+    `goes_last` is for work that can fill the queue for weeks, and lets every later job pass it.
+    """
+    _going_last.extend([name] * goes_last)
 
     def register(function: Handler) -> Handler:
         _handlers[name] = function
@@ -59,7 +64,8 @@ def due(in_background: bool | None = None) -> QuerySet[Job]:
     unfinished = Job.objects.filter(state__in=[Job.State.WAITING, Job.State.RUNNING])
     if in_background is not None:
         unfinished = unfinished.filter(in_background=in_background)
-    return unfinished.exclude(not_before__gt=timezone.now()).order_by("in_background", "pk")
+    goes_last = Case(When(handler__in=_going_last, then=1), default=0)
+    return unfinished.exclude(not_before__gt=timezone.now()).order_by("in_background", goes_last, "pk")
 
 
 def run_next(*, in_background: bool | None = None) -> bool:

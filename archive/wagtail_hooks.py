@@ -17,5 +17,6 @@ for part in (
     "readers",
     "reading",
     "search",
+    "speech",
 ):
     import_module(f"archive.{part}.hooks")

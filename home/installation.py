@@ -10,7 +10,7 @@ from wagtail.models import Page, Site
 from archive.catalogue.installation import install_catalogue
 from archive.editing.roles import install_roles
 from archive.ingest.undo import recover
-from archive.search import index, page_index
+from archive.search import index, page_index, spoken_index
 from codetables.locks import named_lock
 from home.models import HomePage
 from home.navigation import SITE_TITLE
@@ -22,6 +22,7 @@ def set_up(verbosity: int = 0) -> None:
         install()
         index.ensure_current()
         page_index.ensure_current()
+        spoken_index.ensure_current()
     recover()
 
 

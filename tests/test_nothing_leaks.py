@@ -20,8 +20,10 @@ from archive.catalogue.name_links import link_names
 from archive.catalogue.tree import tree
 from archive.media.store import store_file
 from archive.models import Attachment, Case, Relation, Role, Scan, Segment, Session, Tape, Term, Video
+from archive.speech.upkeep import align_now
 from authority.models import Entry
 from tests.support.books import put_text
+from tests.support.captions import put_draft, srt
 from tests.support.crawling import body_of, routes, text_of, write_scan, write_video
 from tests.support.factories import make_case, make_level, make_tape
 from tests.support.media_samples import pdf
@@ -49,6 +51,8 @@ LISTS = [
     *("/metadata/records/{open_case}.ris", "/iiif/{open_case}/manifest", "/files/tapes/{open_tape_id}/chapters.vtt"),
     *("/search/?q=頁", "/api/v1/records/?q=頁", "/downloads/search.csv?q=頁", "/iiif/{open_case}/search?q=頁"),
     *("/files/scans/{open_scan}/search.json?q=頁", "/search/?q=上祕", "/search/?q=-上祕"),
+    *("/search/?q=口說", "/api/v1/records/?q=口說", "/downloads/search.csv?q=口說", "/search/?q=-說祕"),
+    "/files/tapes/{open_tape_id}/captions.vtt",
     *(f"/downloads/levels/{{fonds}}.{suffix}" for suffix in FORMATS),
     *(f"/downloads/search.{suffix}?q=案" for suffix in FORMATS),
 ]
@@ -66,6 +70,7 @@ NAMED = [
     "/files/records/{case_id}/attachments/{file}/screen.jpg",
     *(f"/files/records/{{case_id}}/attachments/{{pdf}}/pages/{name}" for name in ("", "1.jpg")),
     *(f"/files/tapes/{{tape_id}}/{name}" for name in ("video.mp4", "poster.jpg", "chapters.vtt", "download")),
+    "/files/tapes/{tape_id}/captions.vtt",
     "/files/tapes/{tape_id}/masters/{video}",
 ]
 # These answer 200 for anything, and repeat what was asked.
@@ -124,6 +129,7 @@ def site(tmp_path):
     tape = make_tape("003/09/03OA", segments=[Segment(("甲一郎",), 0, 1)], video_restriction="open")
     write_scan(tmp_path / f"{case.book}-0004.tif", 200)
     call_command("attach_media", tmp_path, verbosity=0)
+    put_draft(tape, "口說公開的話", "請政府早日整修橋梁和道路")
     put_text(scan := Scan.objects.get(), "頁上公開的話")
     names = {"open_case": case.identifier, "open_tape": tape.identifier, "open_tape_id": tape.pk, "class": 3}
     return names | {"open_scan": scan.pk, "member": Entry.objects.get().pk, "fonds": tree().fonds("003").id}
@@ -135,12 +141,14 @@ def add_secrets(site, folder, *, live):
         **names,
         **{"identifier": CASE, "summary": "祕辛案", "agency": ["隱形署"], "date_start": "1977-01-01"},
         **{"first_page": 5, "last_page": 5, "tiff_restriction": "open", "classification_id": 3},
-        relations=[site["open_case"]],
+        relations=[site["open_case"], site["open_tape"]],
+        full_text="請政府早日整修藏鏡橋梁和道路。",  # Nearly what the public tape says, which would take this wording.
     )
     segments = [Segment(("隱某某",), 0, 1, topic="祕辛", continues_on=site["open_tape"])]
     tape = make_tape(**names, identifier=TAPE, segments=segments, video_restriction="open")
     write_scan(folder / f"{case.book}-0005.tif", 100)
     write_video(folder / f"{TAPE}.mp4")
+    (folder / f"{TAPE}.srt").write_bytes(srt("口說祕辛"))
     call_command("attach_media", folder, verbosity=0)
     put_text(Scan.objects.get(page=5), "頁上祕辛")
     write_scan(folder / "picture.png", 50)
@@ -154,8 +162,14 @@ def add_secrets(site, folder, *, live):
     Tape.objects.filter(pk=neighbour.pk).update(segments=neighbour.segments)
     Relation.objects.create(record=Case.objects.get(identifier=site["open_case"]), identifier=CASE, name="祕辛案")
     cards.refresh([neighbour.pk, Case.objects.get(identifier=site["open_case"]).pk])
+    align_now([neighbour.pk])
     entries = {key: Entry.objects.get(name=name).pk for key, name in (("person", "隱某某"), ("agency", "隱形署"))}
-    files = {"scan": Scan.objects.get(page=5).pk, "video": Video.objects.get().pk, "file": file.pk, "pdf": document.pk}
+    files = {
+        "scan": Scan.objects.get(page=5).pk,
+        "video": Video.objects.get(tape=tape).pk,
+        "file": file.pk,
+        "pdf": document.pk,
+    }
     return {"case": CASE, "tape": TAPE, "case_id": case.pk, "tape_id": tape.pk, **entries, **files}
 
 

@@ -25,11 +25,16 @@ MEDIA = {SCANS: _("Scans online"), VIDEO: _("Video online")}
 Pages = tuple[int, int, int]
 
 
-def viewable(medium: str, record_ids: RawSQL | list[int], viewer: Viewer, levels: Tree) -> set[int]:
-    """Those of the records that have at least one page, or a video, which is ready and which the viewer may view."""
+def permitted_cards(viewer: Viewer, levels: Tree) -> QuerySet[Card]:
+    """The public records whose own JPG or video rule lets the viewer view."""
     rules = [rule for rule in Restriction.values if allowance(viewer, Protection(0, rule)) >= Allowance.VIEW]
     granted = viewer.grants.cards() if viewer.grants else Q()
-    permitted = access.public_cards(levels).filter(Q(restriction__in=rules) | granted)
+    return access.public_cards(levels).filter(Q(restriction__in=rules) | granted)
+
+
+def viewable(medium: str, record_ids: RawSQL | list[int], viewer: Viewer, levels: Tree) -> set[int]:
+    """Those of the records that have at least one page, or a video, which is ready and which the viewer may view."""
+    permitted = permitted_cards(viewer, levels)
     cards = permitted.filter(pk__in=record_ids)
     if medium == VIDEO:
         videos = Video.objects.filter(tape_id=OuterRef("pk"), state=Derivation.READY)

@@ -31,15 +31,15 @@ def records_by_id(ids: list[int]) -> dict[int, Record]:
     return Record.objects.order_by().only(*columns, *terms).in_bulk(ids)
 
 
-def note_new_files(files: Mapping[Record, list[int | None]]) -> None:
-    """Takes, for each published record, the pages that got a master, or None for a video."""
+def note_new_files(files: Mapping[Record, list[int | None]], on_a_tape: str = "") -> None:
+    """Takes, for each published record, the pages that got a master, or None for a video or what `on_a_tape` names."""
     opened: dict[Page, list[Opening]] = defaultdict(list)
     for record, pages in files.items():
         numbers = sorted({page for page in pages if page is not None})
         rules = {record.jpg_restriction, record.tiff_restriction} if numbers else {record.video_restriction}
         if record.secrecy != Secrecy.ORDINARY or rules == {Restriction.CLOSED}:
             continue
-        what = _("Scans of pages %(pages)s") % {"pages": page_ranges(numbers)} if numbers else _("Video")
+        what = _("Scans of pages %(pages)s") % {"pages": page_ranges(numbers)} if numbers else on_a_tape or _("Video")
         names = (record.pk, record.identifier or "", record.title)
         opened[record].append(Opening(*names, "file", what, _("not shown"), _("shown as its use restriction allows")))
     note_opened(list(opened.items()))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from functools import cached_property
 
+from authority.suggestions.likeness import sounds_of
 from codetables.notation.folding import fold, folded_with_sources
 from codetables.notation.folding_simplified import in_either_script
 from codetables.notation.national_ids import national_id_spans
@@ -12,6 +13,7 @@ from codetables.notation.text import match_key, split_names
 
 MASK = "○"
 _STRIDE = 1_000
+_MARKS = re.compile(r"[\W_]+")
 _NOT_A_BREAK = re.compile(r"[^\r\n]")
 
 
@@ -36,14 +38,19 @@ class Masker:
                 spans += [(offset + sources[first][0], offset + sources[last - 1][1]) for first, last in found]
         return spans
 
+    def loose_spans(self, text: str, *, by_sound: bool = False) -> list[tuple[int, int]]:
+        """For pages and captions, which are searched whatever their punctuation: also across any stray mark."""
+        letters = _MARKS.sub("", text)
+        found = self.spans(letters) if letters != text else []
+        spoken = [sounds_of(name) for string in self.strings if by_sound and len(name := _MARKS.sub("", string)) > 2]
+        if spoken:
+            heard = sounds_of(letters)
+            found += [m.span(1) for name in spoken for m in re.finditer(f"(?=({re.escape(name)}))", heard)]
+        places = [place for place, character in enumerate(text) if character.isalnum()] if found else []
+        return self.spans(text) + [(places[start], places[end - 1] + 1) for start, end in found]
+
     def mask(self, text: str) -> str:
-        pieces, done = [], 0
-        for start, end in sorted(self.spans(text)):
-            if end > done:
-                start = max(start, done)
-                pieces += [text[done:start], _NOT_A_BREAK.sub(MASK, text[start:end])]
-                done = end
-        return "".join(pieces) + text[done:] if pieces else text
+        return covered(text, self.spans(text))
 
     @cached_property
     def _reach(self) -> int:
@@ -58,6 +65,16 @@ class Masker:
 
 
 IDS_ONLY = Masker()
+
+
+def covered(text: str, spans: Iterable[tuple[int, int]]) -> str:
+    pieces, done = [], 0
+    for start, end in sorted(spans):
+        if end > done:
+            start = max(start, done)
+            pieces += [text[done:start], _NOT_A_BREAK.sub(MASK, text[start:end])]
+            done = end
+    return "".join(pieces) + text[done:] if pieces else text
 
 
 def split_masked_text(text: str) -> list[str]:

@@ -38,7 +38,7 @@ def holds(outer: Box, inner: Box) -> bool:
 
 def masked_runs(lines: list[Line], masker: Masker) -> list[Box]:
     """A box for each masked string, or for each of its parts where it runs on to the next line."""
-    spans, runs, offset = masker.spans(text_of(lines)), [], 0
+    spans, runs, offset = sorted(set(masker.loose_spans(text_of(lines)))), [], 0
     for line in lines if spans else ():
         parts = (line.boxes[max(start - offset, 0) : max(end - offset, 0)] for start, end in spans)
         runs += [around(boxes) for boxes in parts if boxes]

@@ -6,7 +6,7 @@ from archive.catalogue.loading import load_records
 from archive.catalogue.restoring import restorations
 from archive.catalogue.spans import Book, Span, spans_of
 from archive.catalogue.tree import tree
-from archive.models import ImportChange, ImportFile, Scan, Video, WaitingFile
+from archive.models import Captions, ImportChange, ImportFile, Scan, Video, WaitingFile
 
 
 def gained_files(changes: list[ImportChange]) -> set[int]:
@@ -14,7 +14,7 @@ def gained_files(changes: list[ImportChange]) -> set[int]:
     made = [change.record_id for change in changes if change.before is None]
     gained = {
         pk
-        for model in (Video, WaitingFile)
+        for model in (Video, Captions, WaitingFile)
         for pk in model.objects.filter(tape_id__in=made).values_list("tape_id", flat=True)
     }
     if not (Scan.objects.exists() or WaitingFile.objects.exists()):

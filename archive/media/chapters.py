@@ -1,8 +1,8 @@
 """A tape's segments as chapters, for the player, WebVTT and IIIF."""
 
-from html import escape
 from typing import NamedTuple
 
+from archive.media.subtitles import cue_block
 from archive.models import Tape
 from codetables.notation.timecodes import format_timecode
 
@@ -31,8 +31,5 @@ def chapters_of(tape: Tape) -> list[Chapter]:
 
 
 def webvtt(chapters: list[Chapter]) -> str:
-    cues = [
-        f"segment-{number}\n{format_timecode(start)}.000 --> {format_timecode(end)}.000\n{escape(title, quote=False)}\n"
-        for number, start, end, title in chapters
-    ]
+    cues = [f"segment-{number}\n{cue_block(start, end, title)}" for number, start, end, title in chapters]
     return "\n".join(["WEBVTT\n", *cues])

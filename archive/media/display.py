@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from archive.access import gate, page_text
+from archive.access.captions import Transcript, transcript_for
 from archive.access.gate import Allowance, Protection
 from archive.access.masking import mask_for
 from archive.access.visit import Visit
@@ -54,7 +55,8 @@ def files_context(record: Any, card: Card | None, place: Place, visit: Visit) ->
         return gate.allowance(visit.viewer, protection)
 
     if isinstance(record, Tape):
-        parts = {"tape": _tape(record, allowed_by(record.video_restriction), is_staff)}
+        transcript = transcript_for(visit.viewer, saved, visit.levels) if saved else None
+        parts = {"tape": _tape(record, allowed_by(record.video_restriction), is_staff, transcript)}
     else:
         parts = {"scans": _scans(record, place, visit, is_staff, has_pdf=card is not None)}
     parts["attachments"] = _attachments(record, allowed_by(record.jpg_restriction), visit) if attached else None
@@ -119,12 +121,13 @@ def _page(leaf: holdings.Leaf, allowed: Allowance, visit: Visit) -> ShownPage:
     )
 
 
-def _tape(tape: Tape, allowed: Allowance, is_staff: bool) -> dict[str, Any] | None:
+def _tape(tape: Tape, allowed: Allowance, is_staff: bool, transcript: Transcript | None) -> dict[str, Any] | None:
     videos = holdings.videos_of(tape.pk) if tape.pk else []
     video = holdings.playable(videos)
     waiting = video is None and any(item.state == Derivation.WAITING for item in videos)
     problems = tape_problems(tape, videos) if is_staff else []
-    if not (video or waiting or problems):
+    transcript = transcript if transcript and transcript.cues else None
+    if not (video or waiting or problems or transcript):
         return None
     length = max(video.seconds if video else 0, 1)
     marks = [
@@ -141,7 +144,10 @@ def _tape(tape: Tape, allowed: Allowance, is_staff: bool) -> dict[str, Any] | No
         "video": video if allowed >= Allowance.VIEW else None,
         "length": format_timecode(round(length)),
         "marks": marks,
-        "urls": {name: row_url(f"tape_{name}", tape.pk) for name in ("video", "poster", "chapters", "download")},
+        "urls": {
+            name: row_url(f"tape_{name}", tape.pk) for name in ("video", "poster", "chapters", "captions", "download")
+        },
+        "transcript": transcript,
         "masters": masters if allowed == Allowance.DOWNLOAD else [],
         "notices": list(filter(None, [gate.notice(allowed)])),
         "may_apply": allowed.may_apply,

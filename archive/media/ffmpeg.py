@@ -106,6 +106,14 @@ def convert(path: Path, media_type: str, video: Path, poster: Path) -> tuple[Pro
     raise _unreadable()
 
 
+def write_sound(video: Path, start: float, seconds: float, rate: int, target: Path) -> None:
+    """A stretch of an MP4 that `convert` made, as one channel of 32-bit floats. It is shorter at the sound's end."""
+    output = ["-map", "0:a:0", "-t", f"{seconds:.3f}", "-af", "aresample=async=1:first_pts=0"]
+    output += ["-ac", "1", "-ar", str(rate), "-f", "f32le", f"file:{target}"]
+    if _run(video, formats.MP4, output, _PROBE_SECONDS + seconds, reading=["-ss", f"{start:.3f}"]).status:
+        raise MediaError(_("The video's sound could not be read."))
+
+
 def _track_with_sound(path: Path, media_type: str, master: Probe, timeout: float) -> int:
     """The first that is not far quieter than the loudest. A capture often has an unconnected input on one."""
     loudness = {}

@@ -32,11 +32,11 @@ class Leaf(NamedTuple):
 
 
 def has_files(record: Any, place: Place) -> tuple[bool, bool]:
-    """Whether the record has attachments, and whether it has scans or a video, from one query of indexes."""
+    """Whether the record has attachments, and whether it has scans, a video or captions, from one query of indexes."""
     tests, values = ["EXISTS (SELECT 1 FROM archive_attachment WHERE record_id = %s)"], [record.pk]
     if isinstance(record, Tape):
-        tests.append("EXISTS (SELECT 1 FROM archive_video WHERE tape_id = %s)")
-        values.append(record.pk)
+        tests += [f"EXISTS (SELECT 1 FROM archive_{table} WHERE tape_id = %s)" for table in ("video", "captions")]
+        values += [record.pk] * 2
     for span in spans_of(record, place):
         tests.append(f"EXISTS (SELECT 1 FROM archive_scan WHERE {_IN_SPAN})")
         values += [*span.book, span.first, span.last]

@@ -55,6 +55,8 @@ def register_actions(actions: Any) -> None:
     actions.register_action("yishi.take_off_file", _("Take a file off"), _("A scan or video was taken off"))
     actions.register_action("yishi.refuse_file", _("Turn a file down"), _("A scan or video was turned down"))
 
+    actions.register_action("yishi.replace_captions", _("Replace captions"), _("The captions were replaced"))
+
     @actions.register_action(drawn_masks.LOG_ACTION)
     class Masked(LogFormatter):
         label = _("Mask a page")
@@ -82,5 +84,5 @@ class WaitingPanel(Component):
 
 @hooks.register("construct_homepage_panels")
 def show_waiting_files(request: HttpRequest, panels: list[Component]) -> None:
-    if count := waiting.waiting_for(request.user).count():
+    if count := waiting.waiting_for(request.user).count() + waiting.corrected_tapes(request.user).count():
         panels.append(WaitingPanel(count))

@@ -1,4 +1,4 @@
-"""Takes scans and videos in, for `attach_media` and the admin's upload alike."""
+"""Takes scans, videos and subtitles in, for `attach_media` and the admin's upload alike."""
 
 import os
 from collections import defaultdict
@@ -17,9 +17,18 @@ from archive.access.file_openings import note_new_files
 from archive.catalogue.bulk_sql import batched
 from archive.catalogue.change_log import LogLine, write_log
 from archive.catalogue.spans import Book
-from archive.media import conversion, ffmpeg, formats, images, store, volumes
+from archive.media import captioning, conversion, ffmpeg, formats, images, store, volumes
 from archive.media.formats import MediaError
-from archive.media.matching import BookTarget, Matcher, PageTarget, TapeTarget, Unmatched, records_under, target_of
+from archive.media.matching import (
+    BookTarget,
+    CaptionsTarget,
+    Matcher,
+    PageTarget,
+    TapeTarget,
+    Unmatched,
+    records_under,
+    target_of,
+)
 from archive.media.report import ADDED, ERROR, HELD, REFUSED, REPLACED, UNCHANGED, UNMATCHED, WARNING, Problem, Report
 from archive.models import Scan, StoredFile, Tape, Video, WaitingFile
 from archive.models.files import Derivation
@@ -136,10 +145,13 @@ class Intake:
         except Unmatched as error:
             self.report.count(UNMATCHED, Problem(WARNING, file.name, str(error)))
             return []
-        if isinstance(target, TapeTarget):
+        if isinstance(target, TapeTarget | CaptionsTarget):
             self.report.tape_ids.append(target.tape_id)
         else:
             self._books.add(target.book)
+        if isinstance(target, CaptionsTarget):
+            self._take_captions(file, target)
+            return []
         media_type = formats.claimed_type(file.named.name)
         if not isinstance(target, BookTarget):
             return [Candidate(file, media_type, target)]
@@ -148,6 +160,17 @@ class Intake:
         except (MediaError, OSError) as error:
             self.refuse(file.name, error)
             return []
+
+    def _take_captions(self, file: Incoming, target: CaptionsTarget) -> None:
+        slot = (target.tape_id, WaitingFile.CAPTIONS)
+        try:
+            if not file.path.is_file():
+                raise MediaError(_("This is not an ordinary file."))
+            replace = self.replace and slot not in self._taken
+            self.report.count(captioning.take(target.tape_id, file.path, PurePath(file.name).name, self.user, replace))
+            self._taken.add(slot)
+        except (MediaError, OSError) as error:
+            self.refuse(file.name, error)
 
     def _pages_of(self, file: Incoming, media_type: str, book: Book) -> list[Candidate]:
         """Stores a whole book. If any of its pages may not be replaced, none is, so two copies are never mixed."""
@@ -198,6 +221,12 @@ class Intake:
     def admit(self, files: list[WaitingFile]) -> Report:
         """Takes in files that waited for this user's review. One that would replace a master may be refused."""
         with write_lock():
+            for file in (file for file in files if file.kind == WaitingFile.CAPTIONS):
+                try:
+                    captioning.admit(file, self.user)
+                except (MediaError, OSError) as error:
+                    self.refuse(file.master.original_name, error)
+            files = [file for file in files if file.kind != WaitingFile.CAPTIONS]
             candidates = [_as_candidate(file) for file in files]
             held, admitted = _held_rows(candidates), {}
             for file, candidate in zip(files, candidates, strict=True):

@@ -11,6 +11,7 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 
 from archive.access import gate, page_text
+from archive.access.captions import current_captions
 from archive.access.gate import Allowance
 from archive.access.visit import Visit
 from archive.catalogue.addresses import record_url
@@ -113,6 +114,7 @@ class Manifest:
             extent = {"width": video.width, "height": video.height, "duration": video.seconds}
             body = {"id": self._url("tape_video"), "type": "Video", "format": formats.MP4, **extent}
             canvas = self._canvas("video", self.card.identifier, extent, body)
+            canvas |= self._captions(canvas["id"])
             poster = {"id": self._url("tape_poster"), "type": "Image", "format": formats.JPEG}
             found: Json = {"items": [canvas], "thumbnail": [poster]}
         else:
@@ -132,6 +134,15 @@ class Manifest:
         ]:
             found |= {"structures": ranges, "seeAlso": [self._link("tape_chapters", "Text", "text/vtt", "WebVTT")]}
         return found
+
+    def _captions(self, canvas: str) -> Json:
+        engine = current_captions().filter(pk=self.card.pk).values_list("engine", flat=True).first()
+        if engine is None:
+            return {}
+        label = _interface(_("Captions (machine draft)") if engine else _("Captions"))
+        body = self._link("tape_captions", "Text", "text/vtt", "") | {"label": label, "language": "zh-Hant"}
+        note = {"id": f"{canvas}/captions", "type": "Annotation", "motivation": "supplementing", "target": canvas}
+        return {"annotations": [{"id": f"{canvas}/texts", "type": "AnnotationPage", "items": [note | {"body": body}]}]}
 
     def _canvas(self, name: int | str, label: str, extent: Json, body: Json) -> Json:
         canvas = f"{self.base}/canvas/{name}"

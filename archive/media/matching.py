@@ -15,11 +15,13 @@ from archive.access.file_openings import records_by_id, records_on
 from archive.catalogue.identifiers import TAPE_FONDS, find_card
 from archive.catalogue.spans import CASE_KINDS, OLDER, Book, read_book
 from archive.catalogue.tree import tree
-from archive.media import formats
+from archive.media import formats, subtitles
 from archive.models import Card, Case, Kind, PageSpan, Record, Scan, WaitingFile
 
 KIND_FOLDERS = {"公報": Kind.GAZETTE.value, "議事錄": Kind.PROCEEDINGS.value}
 _FORMAT_FOLDERS = {"tif", "tiff", "jpg", "jpeg"}
+# As subtitle editors add it: `07-02OA37-D1-1.zh-TW.srt`.
+_LANGUAGE = re.compile(r"\.(zh|cht|chi|zho)([-_]\w+)*$", re.IGNORECASE)
 
 
 class Unmatched(Exception):
@@ -38,6 +40,10 @@ class BookTarget(NamedTuple):
 
 
 class TapeTarget(NamedTuple):
+    tape_id: int
+
+
+class CaptionsTarget(NamedTuple):
     tape_id: int
 
 
@@ -107,15 +113,17 @@ class Matcher:
         self.codes = {node.id: node.code for node in tree().roots if fonds_ids is None or node.id in fonds_ids}
         self._books = functools.lru_cache(maxsize=1024)(self._find_books)
 
-    def match(self, path: PurePath) -> PageTarget | BookTarget | TapeTarget:
+    def match(self, path: PurePath) -> PageTarget | BookTarget | TapeTarget | CaptionsTarget:
         *folders, stem = (unicodedata.normalize("NFKC", part).strip() for part in (*path.parent.parts, path.stem))
         media_type = formats.claimed_type(path.name)
         if media_type in formats.VIDEO_TYPES:
-            return self._tape(stem)
+            return self.tape(stem)
+        if path.suffix.lower() in subtitles.SUFFIXES:
+            return CaptionsTarget(self.tape(_LANGUAGE.sub("", stem)).tape_id)
         if media_type == formats.PDF or (media_type == formats.TIFF and self._names_a_book(folders, stem)):
             return BookTarget(self._book(stem, folders))
         if media_type not in formats.SCAN_TYPES:
-            raise Unmatched(_("Only .tif, .jpg, .pdf, .mpg, .wmv and .mp4 files are taken."))
+            raise Unmatched(_("Only .tif, .jpg, .pdf, .mpg, .wmv, .mp4, .srt and .vtt files are taken."))
         if not (named := read_page_name(folders, stem)):
             raise Unmatched(_("The name does not give a book and a page."))
         return PageTarget(self._book(named[0], folders), named[1])
@@ -131,7 +139,7 @@ class Matcher:
         card = find_card(identifier)
         return card if card and card.kind == kind and card.fonds_id in self.codes else None
 
-    def _tape(self, stem: str) -> TapeTarget:
+    def tape(self, stem: str) -> TapeTarget:
         for spelling in tape_spellings(stem):
             if card := self._card(spelling, Kind.TAPE):
                 return TapeTarget(card.pk)

@@ -12,7 +12,7 @@ from archive.catalogue.spans import Book, Span, page_ranges
 from archive.catalogue.tree import tree
 from archive.media import formats
 from archive.media.holdings import missing_pages, playable, scans_of, videos_of
-from archive.models import Card, Kind, PageSpan, Scan, Tape, Video
+from archive.models import Captions, Card, Kind, PageSpan, Scan, Tape, Video
 from archive.models.files import Derivation
 from codetables.notation.timecodes import format_timecode
 
@@ -89,6 +89,8 @@ def findings(report: Report) -> Findings:
             if (video := playable(videos_of(tape.pk))) and (message := length_problem(tape, video)):
                 name = f"{tape.identifier}{formats.SUFFIXES[video.master.media_type]}"
                 problems.append(Problem(WARNING, name, message))
+            if message := captions_problem(tape, video):
+                problems.append(Problem(WARNING, tape.identifier, message))
     gaps = {gap.record_id: gap for book in report.books for gap in gaps_in(Book(*book))}
     return Findings(counts, sorted(problems), list(gaps.values()), waiting)
 
@@ -103,7 +105,8 @@ def summary(found: Findings) -> str:
 
 def tape_problems(tape: Tape, videos: list[Video]) -> list[str]:
     video = playable(videos)
-    return list(filter(None, [*(item.problem for item in videos), length_problem(tape, video) if video else ""]))
+    lengths = [length_problem(tape, video) if video else "", captions_problem(tape, video)]
+    return list(filter(None, [*(item.problem for item in videos), *lengths]))
 
 
 def length_problem(tape: Tape, video: Video) -> str:
@@ -112,6 +115,15 @@ def length_problem(tape: Tape, video: Video) -> str:
         return _("The video runs for %(found)s. The record gives no running time.") % lengths
     if abs(tape.length - video.seconds) > LENGTH_TOLERANCE:
         return _("The video runs for %(found)s, but the record's running time is %(stated)s.") % lengths
+    return ""
+
+
+def captions_problem(tape: Tape, video: Video | None) -> str:
+    """Subtitles of another tape, or timed from 01:00:00 as broadcasters do."""
+    captions, length = Captions.objects.filter(pk=tape.pk, engine="").first(), video.seconds if video else tape.length
+    if captions and length and (end := max(cue.end for cue in captions.cue_list)) > length + LENGTH_TOLERANCE:
+        times = {"end": format_timecode(round(end)), "length": format_timecode(round(length))}
+        return _("The captions run until %(end)s, but the tape ends at %(length)s.") % times
     return ""
 
 

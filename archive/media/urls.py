@@ -27,6 +27,7 @@ urlpatterns = [
     path("files/tapes/<row:pk>/video.mp4", tapes.video, name="tape_video"),
     path("files/tapes/<row:pk>/poster.jpg", tapes.poster, name="tape_poster"),
     path("files/tapes/<row:pk>/chapters.vtt", tapes.chapters, name="tape_chapters"),
+    path("files/tapes/<row:pk>/captions.vtt", tapes.captions, name="tape_captions"),
     path("files/tapes/<row:pk>/download", tapes.download, name="tape_download"),
     path("files/tapes/<row:pk>/masters/<row:video_id>", tapes.master, name="tape_master"),
     path("iiif/image/<row:pk>", iiif.service, name="iiif_image"),

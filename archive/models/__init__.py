@@ -1,3 +1,4 @@
+from archive.models.captions import Alignment, Captions, ProposedCue
 from archive.models.card import Card, Review, Tally
 from archive.models.case import Case
 from archive.models.choices import Kind, Restriction, Secrecy
@@ -26,7 +27,9 @@ from archive.models.tape import Tape
 
 __all__ = [
     "AccessRequest",
+    "Alignment",
     "Attachment",
+    "Captions",
     "Card",
     "Case",
     "Chore",
@@ -68,6 +71,7 @@ __all__ = [
     "Parts",
     "PersonalDataHint",
     "ProposedCase",
+    "ProposedCue",
     "Record",
     "RecordTag",
     "Related",

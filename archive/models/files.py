@@ -113,7 +113,10 @@ class Upload(models.Model):
 
 
 class WaitingFile(models.Model):
-    """A master for something already published, which becomes a Scan or a Video only when a reviewer admits it."""
+    """A master for something already published, which is taken in only when a reviewer admits it."""
+
+    # The `kind` of a tape's subtitle file.
+    CAPTIONS = "captions"
 
     master = models.ForeignKey(StoredFile, models.PROTECT, "+")
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, "+", null=True)

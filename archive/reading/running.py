@@ -38,9 +38,9 @@ def queue(scans: QuerySet[Scan], *, again: bool) -> list[int]:
     return job_ids + [job.pk for job in pages.queue_reading(wanted, again=again)]
 
 
-def run(job_ids: list[int]) -> Iterator[int]:
+def run(job_ids: list[int], jobs_per_process: int = _JOBS_PER_PROCESS) -> Iterator[int]:
     """On every core. Yields each id once its job has ended."""
-    count = 1 if connection.in_atomic_block else max(1, min(cores(), len(job_ids) // _JOBS_PER_PROCESS))
+    count = 1 if connection.in_atomic_block else max(1, min(cores(), len(job_ids) // jobs_per_process))
     if count > 1:
         connections.close_all()
     fork = multiprocessing.get_context("fork")

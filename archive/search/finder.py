@@ -23,6 +23,7 @@ from archive.search.people import people_in_words
 from archive.search.query import Pattern, Query, Term
 from archive.search.roles import role_bits
 from archive.search.snapshot import Snapshot
+from archive.search.spoken_hits import SpokenFinder
 from archive.search.storage import id_list
 from archive.search.zones import OTHER_SPELLING_WEIGHT, Zone
 from codetables.models import Table
@@ -70,6 +71,7 @@ class Finder:
         self.sought: list[Sought] = []
         self._weights: np.ndarray | None = None
         self.pages = PageFinder(index["record_id"], audience.viewer, visit.levels)
+        self.spoken = SpokenFinder(index["record_id"], audience.viewer, visit.levels, drafts=criteria.machine_read)
         self.matches = index.alive.copy()
         for mask in self._filters():
             self.matches &= mask
@@ -174,8 +176,9 @@ class Finder:
         if family:
             weights = np.maximum(weights, self._weigh_entries(family, zones))
         # Staff's listings choose records to change, and a neighbour's words on a shared page must not bring one in.
-        if self.criteria.machine_read and {Zone.TITLE, Zone.FULL_TEXT} <= zones and not self.audience.is_staff:
-            weights = self.pages.added_to(weights, pattern)
+        if {Zone.TITLE, Zone.FULL_TEXT} <= zones and not self.audience.is_staff:
+            weights = self.pages.added_to(weights, pattern) if self.criteria.machine_read else weights
+            weights = self.spoken.added_to(weights, pattern)
         return weights == 0 if term.negated else self._scored(weights, Sought(zones, pattern, frozenset(family)))
 
     def _pattern(self, term: Term, zones: frozenset[Zone]) -> Pattern:

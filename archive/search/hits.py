@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
@@ -16,11 +17,12 @@ from archive.browse.people import distinct
 from archive.browse.rows import LONGEST_TITLE, Row, rows_of
 from archive.catalogue.addresses import permanent_url
 from archive.fields import Field, Shape, codecs, field_named, shape_of
-from archive.models import Card, Kind, Name, Role, Segment
+from archive.models import Card, Kind, Name, Record, Role, Segment, Tape
 from archive.search.documents import SEARCHED_FIELDS
 from archive.search.finder import Finder
 from archive.search.highlighting import Highlighter
 from archive.search.page_hits import page_link
+from archive.search.spoken_hits import Moment
 from archive.search.zones import Zone, zone_of
 from codetables.notation.timecodes import format_timecode
 
@@ -39,7 +41,7 @@ class Passage(NamedTuple):
 
 @dataclass
 class Hit:
-    """`segment` counts from 1, and is 0 if no segment matched."""
+    """`segment` counts from 1, and is 0 if no segment matched. `page_link` leads to a page or a moment instead."""
 
     row: Row
     title: str
@@ -50,7 +52,14 @@ class Hit:
 
     @property
     def url(self) -> str:
-        return f"{self.row.url}#segment-{self.segment}" if self.segment else self.row.url + self.page_link
+        return self.row.url + (self.page_link or (f"#segment-{self.segment}" if self.segment else ""))
+
+
+class Landing(NamedTuple):
+    """What follows a record's address, and whether a machine's reading led there."""
+
+    suffix: str = ""
+    is_machine_read: bool = False
 
 
 class Presenter:
@@ -58,6 +67,7 @@ class Presenter:
         self._visit, self._sought = finder.visit, finder.sought
         self._reader = finder.audience.viewer
         self._pages, self._query = finder.pages, getattr(finder.criteria.texts.get("q"), "text", "")
+        self._spoken = finder.spoken
         self._patterns = [item.pattern for item in self._sought if item.pattern]
         self._marks: dict[Zone, Highlighter] = {}
 
@@ -87,11 +97,41 @@ class Presenter:
         pages = self._pages.best_pages([card.pk for card in cards], self._patterns)
         return {pk: page_link(self._query, scan) for pk, scan in pages.items()}
 
+    def landings(self, cards: list[Card], records: list[Record]) -> dict[int, Landing]:
+        found = {pk: Landing(link, True) for pk, link in self.page_links(cards).items()}
+        by_id = {card.pk: card for card in cards}
+        for tape in (record for record in records if isinstance(record, Tape)):
+            segment, moment = self.best_segment(tape), self._moment(by_id[tape.pk], tape)
+            if moment and (moment.is_needed or not segment):
+                found[tape.pk] = Landing(self._moment_link(moment), moment.is_draft and moment.is_needed)
+            elif segment:
+                found[tape.pk] = Landing(f"#segment-{segment}")
+        return found
+
     def best_segment(self, record: Any) -> int:
         """The first of the segments that match the most words and people, from 1; or 0."""
-        members = self._members(record)
-        scores = [self._segment_score(segment, members) for segment in getattr(record, "segment_list", ())]
+        scores = self._segment_scores(record)
         return scores.index(max(scores)) + 1 if any(scores) else 0
+
+    def _segment_scores(self, record: Record) -> list[int]:
+        members = self._members(record)
+        return [self._segment_score(segment, members) for segment in getattr(record, "segment_list", ())]
+
+    def _moment(self, card: Card, tape: Tape) -> Moment | None:
+        scored = zip(tape.segment_list, self._segment_scores(tape), strict=True)
+        return self._spoken.moment_in(card, self._patterns, [(s.start, s.end) for s, score in scored if score])
+
+    def _moment_link(self, moment: Moment) -> str:
+        return f"?{urlencode({'mark': self._query})}#t={int(moment.seconds)}"
+
+    def _spoken_passage(self, hit: Hit, moment: Moment) -> Passage:
+        segments, second = hit.row.record.segment_list, int(moment.seconds)
+        # As in the player, a segment takes in its last second unless the next one starts on it.
+        speaking = max((s for s in segments if s.start <= second <= s.end), key=lambda s: s.start, default=None)
+        names = "、".join(speaking.members) + "：" if speaking and speaking.members else ""
+        link = (hit.row.url + self._moment_link(moment), format_timecode(second))
+        label = _("Captions (machine draft)") if moment.is_draft else _("Captions")
+        return Passage(label, format_html('<a href="{}">{}</a> {}{}', *link, names, moment.html))
 
     def _hit(self, row: Row, wants_text: bool) -> Hit:
         record, shape = row.record, shape_of(row.card.kind)
@@ -107,6 +147,9 @@ class Presenter:
                 hit.passages.append(Passage(item.label, _listed(shown)))
         if shape is Shape.TAPE:
             hit.passages += self._tape_passages(hit)
+            if moment := self._moment(row.card, record):
+                hit.passages.insert(0, self._spoken_passage(hit, moment))
+                hit.page_link = self._moment_link(moment) if moment.is_needed or not hit.segment else ""
         return hit
 
     def _values(self, item: Field, row: Row) -> Iterator[tuple[str, bool]]:

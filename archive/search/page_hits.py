@@ -15,7 +15,7 @@ from archive.models import Scan
 from archive.search.highlighting import marked_html
 from archive.search.page_index import PAGES
 from archive.search.query import Pattern
-from archive.search.text_index import spans
+from archive.search.text_index import Span, spans
 
 # So small that any match in the catalogue's own text ranks higher.
 PAGE_WEIGHT = 0.002
@@ -46,7 +46,7 @@ class PageFinder:
             return weights
         if pattern not in self._found:
             self._found[pattern] = self._pages.records_on(PAGES.find(pattern), self._viewer, self._levels)
-        added = _among(self._record_ids, self._found[pattern][1]) & (weights == 0)
+        added = among_ids(self._record_ids, self._found[pattern][1]) & (weights == 0)
         self.only_on_pages |= added
         return weights + added * np.float32(PAGE_WEIGHT)
 
@@ -55,10 +55,10 @@ class PageFinder:
         if not self.only_on_pages.any():
             return {}
         wanted = np.array(record_ids, np.int32)
-        wanted = wanted[_among(wanted, self._record_ids[self.only_on_pages])]
+        wanted = wanted[among_ids(wanted, self._record_ids[self.only_on_pages])]
         counts: dict[int, Counter[int]] = defaultdict(Counter)
         for pages, records in (self._found[pattern] for pattern in set(patterns) & set(self._found)):
-            shown = _among(records, wanted)
+            shown = among_ids(records, wanted)
             for pk, record in zip(pages[shown].tolist(), records[shown].tolist(), strict=True):
                 counts[record][pk] += 1
         best = {record: min(pages, key=lambda pk: (-pages[pk], pk)) for record, pages in counts.items()}
@@ -71,7 +71,7 @@ class PageFinder:
         return {pk: snippet(found, patterns) for pk, found in lines.items()}
 
 
-def _among(ids: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+def among_ids(ids: np.ndarray, wanted: np.ndarray) -> np.ndarray:
     """np.isin for ids, without its sorting."""
     table = np.zeros(int(wanted.max(initial=0)) + 2, bool)
     table[wanted] = True
@@ -80,7 +80,9 @@ def _among(ids: np.ndarray, wanted: np.ndarray) -> np.ndarray:
 
 def snippet(lines: list[page_text.Line], patterns: Sequence[Pattern], width: int = SNIPPET) -> SafeString | None:
     text = "".join(line.text for line in lines)
-    if not (found := spans(text, patterns)):
-        return None
-    start = max(0, min(found[0][0] - width // 3, len(text) - width))
+    return excerpt(text, found, width) if (found := spans(text, patterns)) else None
+
+
+def excerpt(text: str, found: list[Span], width: int = SNIPPET) -> SafeString:
+    start = max(0, min(found[0][0] - width // 3, len(text) - width)) if found else 0
     return marked_html(text, found, start, start + width)

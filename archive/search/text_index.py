@@ -45,6 +45,11 @@ def spans(text: str, patterns: Iterable[Pattern]) -> list[Span]:
     return joined
 
 
+def letter_spans(held: str, pattern: Pattern) -> list[Span]:
+    """Where a pattern stands in what `letters` gave."""
+    return [match.span() for match in re.finditer(_expression(steps), held)] if (steps := _steps(pattern)) else []
+
+
 def _steps(pattern: Pattern) -> list[str]:
     """For each letter of the term, the letters that may stand there."""
     return [step for choices in pattern if (step := _NO_LETTERS.sub("", "".join(sorted(choices))))]
@@ -88,6 +93,9 @@ class TextIndex:
         listed = id_list(keys)
         return dict(rows(f"SELECT id, letters FROM {self._table} WHERE id IN ({listed.sql})", *listed.params))
 
+    def keys(self, between: Span) -> list[int]:
+        return [key for (key,) in rows(f"SELECT id FROM {self._table} WHERE id BETWEEN %s AND %s", *between)]
+
     def find(self, pattern: Pattern, between: Span = (1, 2**62)) -> np.ndarray:
         """The keys, within those bounds, whose texts hold the pattern. `spans` says where."""
         if not (steps := _steps(pattern)):
@@ -107,9 +115,8 @@ class TextIndex:
             source += f" CROSS JOIN {self._table} t ON t.id = {self._fts}.rowid AND t.letters GLOB %s"
             check = [f"*{_expression(steps)}*"]
         where = f"{self._fts} MATCH %s AND {self._fts}.rowid BETWEEN %s AND %s"
-        return rows(f"SELECT group_concat({self._fts}.rowid) FROM {source} WHERE {where}", *check, query, *between)[0][
-            0
-        ]
+        listing = f"SELECT group_concat({self._fts}.rowid) FROM {source} WHERE {where}"
+        return rows(listing, *check, query, *between)[0][0]
 
     def _ask_postgresql(self, steps: list[str], between: Span) -> str | None:
         if len(steps) == 1:

@@ -6,7 +6,7 @@ import numpy as np
 
 from archive.catalogue.bulk_sql import batched
 from archive.models import Card, IndexBlock
-from archive.search import page_index, storage
+from archive.search import page_index, spoken_index, storage
 from archive.search.batches import GAP, Batch
 from archive.search.documents import make_documents
 from archive.search.index import with_records
@@ -22,6 +22,8 @@ def problems() -> Iterator[str]:
         yield f"Search index: {problem} {_ADVICE}"
     if stale := list(page_index.stale_pages()):
         yield f"Search index: the text of {len(stale):,} page(s) is out of date. {_ADVICE}"
+    if stale := list(spoken_index.stale_tapes()):
+        yield f"Search index: the captions of {len(stale):,} tape(s) are out of date. {_ADVICE}"
 
 
 def _wrong_membership() -> Iterator[str]:

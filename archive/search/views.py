@@ -89,7 +89,7 @@ def _results(params: QueryDict, finder: Finder) -> dict[str, Any]:
         "bars": controls.year_bars(facets[-1], here),
         "bar_height": controls.BAR_HEIGHT,
         "undated": len(ordering) - sum(value.count for value in facets[-1].values),
-        "on_pages": int(finder.pages.only_on_pages[finder.hits].sum()),
+        "on_pages": int((finder.pages.only_on_pages | finder.spoken.only_in_drafts)[finder.hits].sum()),
         "without_pages_url": here.choosing("machine_read", "no"),
         "left_out": finder.undated,
         "left_out_url": here.replacing(("year", "from", "to", "dated"), ("dated", "no")),

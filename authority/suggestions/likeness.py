@@ -3,15 +3,20 @@
 import os
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cache, reduce
 from operator import or_
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from authority.keys import MISSING_CHARACTER
+from codetables.notation.folding import fold
 
 # Sounds that speakers in Taiwan do not tell apart when they type by sound.
 _BLURRED = ((r"^([zcs])h", r"\1"), (r"([ie])ng$", r"\1n"), (r"^r", "l"))
+_SPOKEN_DIGITS = str.maketrans("0123456789", "零一二三四五六七八九")
+# Each syllable's sign is the first character that was met with it.
+_SIGNS: dict[str, str] = {}
 
 
 class Traits(NamedTuple):
@@ -23,25 +28,40 @@ class Traits(NamedTuple):
     cores: frozenset[str]
 
 
+class _Table:
+    """Lines of a character, a tab and its value. A dict of them would take twenty times the memory in each process."""
+
+    def __init__(self, text: str) -> None:
+        self._text = f"\n{text}\n"
+
+    def __getitem__(self, character: str) -> str:
+        start = self._text.find(f"\n{character}\t")
+        return "" if start < 0 else self._text[start + len(character) + 2 : self._text.index("\n", start + 1)]
+
+    def items(self) -> Iterator[tuple[str, str]]:
+        return ((line[1], line[2]) for line in re.finditer(r"\n(.)\t(.*)", self._text))
+
+
 @cache
-def _tables() -> tuple[Any, Any, Any]:
-    # Imported late: together they take a third of a second, and only searches need them.
+def _corners() -> _Table:
+    from four_corner_method import FourCornerMethod
+
+    return _Table("\n".join(f"{character}\t{code}" for character, code in FourCornerMethod().data.items()))
+
+
+@cache
+def _components() -> _Table:
+    return _Table(Path(__file__).with_name("components.txt").read_text(encoding="utf-8"))
+
+
+def _readings(character: str) -> list[str]:
     # Single characters are all that is looked up, and the table of phrases takes most of the memory.
     os.environ.setdefault("PYPINYIN_NO_PHRASES", "true")
     os.environ.setdefault("PYPINYIN_NO_DICT_COPY", "true")
-    from four_corner_method import FourCornerMethod
     from pypinyin import Style, pinyin
 
-    def readings(character: str) -> list[str]:
-        found = pinyin(character, style=Style.TONE3, heteronym=True, errors="ignore")
-        return found[0][:2] if found else []  # Later readings are archaic.
-
-    return readings, FourCornerMethod(), _components()
-
-
-def _components() -> dict[str, str]:
-    lines = Path(__file__).with_name("components.txt").read_text(encoding="utf-8").split("\n")
-    return {line[0]: line[2:] for line in lines if line[1:2] == "\t"}
+    found = pinyin(character, style=Style.TONE3, heteronym=True, errors="ignore")
+    return found[0][:2] if found else []  # Later readings are archaic.
 
 
 _RADICALS = frozenset(
@@ -51,14 +71,13 @@ _RADICALS = frozenset(
 
 @cache
 def traits(character: str) -> Traits:
-    readings, corners, components = _tables()
-    syllables = readings(character)
-    cores = frozenset(_cores(character, components))
-    return Traits(frozenset(syllables), frozenset(map(_blur, syllables)), corners.query(character) or "", cores)
+    corners, syllables = _corners()[character], _readings(character)
+    cores = frozenset(_cores(character, _components()[character]))
+    return Traits(frozenset(syllables), frozenset(map(_blur, syllables)), corners, cores)
 
 
-def _cores(character: str, components: dict[str, str]) -> set[str]:
-    parts = components.get(character, "").split()
+def _cores(character: str, components: str) -> set[str]:
+    parts = components.split()
     cores = {character}
     for rest, radical in ((parts[1:], parts[:1]), (parts[:-1], parts[-1:])):
         core = "".join(rest)
@@ -69,8 +88,8 @@ def _cores(character: str, components: dict[str, str]) -> set[str]:
 
 @cache
 def _by_core() -> dict[str, str]:
-    components, found = _tables()[2], defaultdict[str, str](str)
-    for character in components:
+    found = defaultdict[str, str](str)
+    for character, components in _components().items():
         for core in _cores(character, components) - {character}:
             found[core] += character
     return dict(found)
@@ -88,6 +107,18 @@ def _blur(syllable: str) -> str:
     for pattern, replacement in _BLURRED:
         syllable = re.sub(pattern, replacement, syllable)
     return syllable
+
+
+def sounds_of(text: str) -> str:
+    """One sign for each character, the same for those that sound alike. It means nothing in another process."""
+    return "".join(map(_sound_sign, text))
+
+
+@cache
+def _sound_sign(character: str) -> str:
+    plain = fold(character).translate(_SPOKEN_DIGITS)[:1] or character
+    syllables = _readings(plain)
+    return _SIGNS.setdefault(_blur(syllables[0]), plain) if syllables else plain
 
 
 def alike_among(bits: dict[str, int]) -> dict[str, int]:

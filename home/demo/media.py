@@ -1,4 +1,4 @@
-"""Generated scans and a short tape for the demo, taken in as real ones are."""
+"""Generated scans, short tapes and captions for the demo, taken in as real ones are."""
 
 import subprocess
 import tempfile
@@ -6,17 +6,27 @@ from pathlib import Path
 
 from archive import jobs
 from archive.access.page_text import store_lines
-from archive.media import ffmpeg
+from archive.media import ffmpeg, subtitles
 from archive.media.intake import Intake, files_in
 from archive.media.matching import scanned_books
 from archive.media.report import ERROR, findings
 from archive.models import Scan
+from archive.models.captions import Cue
 from home.demo import book, drawing
 
 BOOK, FILE_ITEM = "999-01-01OA-01", "9990110071001"
 PAGES = {f"議事錄/{BOOK}": 24, f"公報/{BOOK}": 6, FILE_ITEM: 2}
 TAPES = ("999-02-01OA02-D3-1", "999-02-01OA02-D3-2", "999-02-01OA02-D5-1", "999-02-01OA02-T0-1")
 TAPE_SECONDS, SEGMENT_SECONDS = 60, 20
+ONLY_SPOKEN = "抽水機"
+_SPOKEN = (
+    "主席、局長，請問雲溪的堤防何時可以完工？",
+    f"報告議員，預定明年三月完工，{ONLY_SPOKEN}也會一併裝好。",
+    "山上的村落到現在還沒有自來水，縣府有什麼辦法？",
+    "管線已經編列預算，今年先做兩個村。",
+    "風景區的停車場規劃，有沒有問過地方的意見？",
+    "下個月會到各鄉鎮舉辦說明會。",
+)
 
 
 def load() -> None:
@@ -64,3 +74,6 @@ def _write_tapes(folder: Path) -> None:
     subprocess.run([ffmpeg.executable(), "-loglevel", "error", *source, *encoding], input=frames, check=True)
     for other in others:
         other.write_bytes(first.read_bytes())
+    turn = TAPE_SECONDS // len(_SPOKEN)
+    cues = [Cue(number * turn + 1, (number + 1) * turn - 1, text) for number, text in enumerate(_SPOKEN)]
+    first.with_suffix(".vtt").write_text(subtitles.as_webvtt(cues), "utf-8")

@@ -14,7 +14,7 @@ from archive.catalogue.loading import load_records
 from archive.catalogue.tree import tree
 from archive.ingest.undo import IMPORT_LOCK, recover
 from archive.models import Card, ImportFile, Record
-from archive.search import index, page_index
+from archive.search import index, page_index, spoken_index
 from codetables.locks import named_lock
 from home.operations.tables import snapshot
 
@@ -104,3 +104,4 @@ def repair() -> None:
     cards.rebuild_tallies()
     index.rebuild()
     page_index.rebuild()
+    spoken_index.rebuild()

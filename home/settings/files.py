@@ -19,3 +19,6 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 500
 
 # Off, new scans wait for `yishi read_pages`. A PDF's own text is taken either way.
 OCR_NEW_PAGES = env.bool("YISHI_OCR_NEW_PAGES", default=True)
+
+# What drafts captions: a Whisper model's name on Hugging Face, or a folder that holds one.
+SPEECH_MODEL = env.str("YISHI_SPEECH_MODEL", default="openai/whisper-small")

@@ -23,7 +23,7 @@ _OURS = {
     *_names("", "union_catalog_preview union_catalog_level dacatalog_zip dc_zip"),
     *_names("export", "s _level _listing _search _file _template _codes _classes"),
     *_names("", "imports import_detail import_undo import_upload import_confirm import_marked code_sheets"),
-    "reading_correct",
+    *_names("", "reading_correct captions_desk"),
     *_names("media_", "upload upload_report record waiting waiting_file"),
     *_names("book", "s _desk _page _propose _skip _sheet"),
     *_names("entries:", "suggestions distinct merge merges unmerge split unlinked settle roster"),

@@ -14,7 +14,7 @@ from archive.catalogue.outcome import Outcome
 from archive.catalogue.revisions import page_type
 from archive.editing.listing import states
 from archive.editing.review.actions import Action
-from archive.models import Card, FileItem, Kind, Record, Scan, Video
+from archive.models import Captions, Card, FileItem, Kind, Record, Scan, Video
 
 
 class Discard(Action):
@@ -60,5 +60,6 @@ def _with_own_files(drafts: list[Record]) -> set[int]:
     items = Scan.objects.filter(
         kind=Kind.FILE, book__in=[str(item.pk) for item in drafts if isinstance(item, FileItem)]
     )
-    tapes = Video.objects.filter(tape_id__in=[draft.pk for draft in drafts])
-    return {*map(int, items.values_list("book", flat=True)), *tapes.values_list("tape_id", flat=True)}
+    ids = [draft.pk for draft in drafts]
+    tapes = [model.objects.filter(tape_id__in=ids).values_list("tape_id", flat=True) for model in (Video, Captions)]
+    return set(map(int, items.values_list("book", flat=True))).union(*tapes)

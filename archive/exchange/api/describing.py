@@ -12,6 +12,7 @@ from archive.browse.people import distinct
 from archive.exchange.links import absolute, record_link
 from archive.fields import Group, codecs, fields_of
 from archive.models import Name, Role
+from archive.search.hits import Landing
 from authority.models import Entry
 from codetables.notation.dates import PartialDate
 
@@ -35,7 +36,8 @@ class Describer:
         linked = {self._survivor(name.entry_id) for record in records for name in record.parts.names}
         self._names = dict(Entry.objects.filter(pk__in=linked - {None}).values_list("pk", "name"))
 
-    def summary(self, record: Any, segment: int = 0, page_link: str = "") -> dict[str, Any]:
+    def summary(self, record: Any, segment: int = 0, landing: Landing | None = None) -> dict[str, Any]:
+        landing = landing or Landing(f"#segment-{segment}" if segment else "")
         place, book = self._visit.levels.place_of(record), self._visit.book
         levels = {node.type: {"id": node.id, "code": node.code, "name": node.title} for node in place.path}
         classes = book.class_path(record.classification_id)
@@ -45,8 +47,8 @@ class Describer:
             "identifier": record.identifier,
             "type": record.kind,
             "title": record.heading(place, book),
-            "url": record_link(record.identifier) + (f"#segment-{segment}" if segment else page_link),
-            "machine_read": bool(page_link),
+            "url": record_link(record.identifier) + landing.suffix,
+            "machine_read": landing.is_machine_read,
             "api_url": absolute(record_api_path(record.identifier)),
             "dates": [date.iso for date in record.dates],
             **{level: levels.get(level) for level in _LEVELS},

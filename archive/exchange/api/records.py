@@ -42,7 +42,7 @@ FILTERS = {
     "year": "The year of the record's first date.",
     "dated": "`no` gives only the records without a date.",
     "available": "scans or video: records with such files that anyone may view.",
-    "machine_read": "`no` leaves out the machine-read text of pages, which `q` otherwise searches too.",
+    "machine_read": "`no` leaves out the text of pages and the drafted captions, which `q` otherwise searches too.",
 }
 
 
@@ -78,12 +78,10 @@ def _page(request: HttpRequest, limit: int, cursor: str) -> dict[str, Any]:
     cards = ordering.after(cursor, limit + 1) if cursor else ordering[: limit + 1]
     records = load_shown(cards[:limit], visit.viewer, visit.levels, full_text=False) if cards[:limit] else []
     describer, presenter = Describer(records, visit), Presenter(finder)
-    pages = presenter.page_links(cards[:limit])
+    landings = presenter.landings(cards[:limit], records)
     return {
         "count": len(ordering),
-        "items": [
-            describer.summary(record, presenter.best_segment(record), pages.get(record.pk, "")) for record in records
-        ],
+        "items": [describer.summary(record, landing=landings.get(record.pk)) for record in records],
         "next": next_url(request, ordering.cursor_of(cards[limit - 1])) if 0 < limit < len(cards) else None,
         "facets": _facets([*facets_of(finder, dict.fromkeys(LABELS, FACET_SIZE)), role_facet(finder)]),
         "people_by_role": _facets(people_by_role(finder, dict.fromkeys(ROLES, FACET_SIZE))),

@@ -41,8 +41,10 @@ class RecordSummary(Schema):
     identifier: str
     type: str = Field(description="gazette, proceedings, tape or file.")
     title: str = Field(description="The whole 案由 or 題名, or a tape's place in words.")
-    url: str = Field(description="The permanent link. In a search, a tape's ends with the segment that matched.")
-    machine_read: bool = Field(description="A word was found only on a scanned page. `url` then opens that page.")
+    url: str = Field(
+        description="The permanent link. In a search, a tape's ends with the segment or the second that matched."
+    )
+    machine_read: bool = Field(description="A word was found only on a page or in drafted captions, where `url` leads.")
     api_url: str
     dates: list[str] = Field(description=_PARTIAL_DATE)
     fonds: Coded

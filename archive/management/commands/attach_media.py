@@ -10,10 +10,11 @@ from archive import jobs
 from archive.access.consent import watching
 from archive.media.intake import Intake, files_in, legible
 from archive.media.report import Findings, findings, summary
+from archive.speech.upkeep import align_now
 
 
 class Command(BaseCommand):
-    help = "Takes in scans, whole books and videos from a folder and its subfolders, matching them to records by name."
+    help = "Takes in scans, books, videos and subtitles from a folder and its subfolders, matching them by name."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("folder", type=Path, metavar="FOLDER")
@@ -33,6 +34,8 @@ class Command(BaseCommand):
             report = intake.take(tqdm(files, _("Storing"), **bar))
         for job_id in tqdm([] if flags["no_wait"] else report.job_ids, _("Converting"), **bar):
             jobs.run_now(job_id)
+        if not flags["no_wait"]:
+            align_now(set(report.tape_ids))
         found = findings(report)
         if flags["json"]:
             self.stdout.write(

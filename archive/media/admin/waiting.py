@@ -12,19 +12,29 @@ from wagtail.admin import messages
 
 from archive.access.permissions import Reach
 from archive.catalogue.change_log import LogLine, write_log
-from archive.catalogue.tree import tree
+from archive.catalogue.tree import Node, tree
 from archive.catalogue.users import Actor
-from archive.media import formats, store, volumes
+from archive.media import formats, store, subtitles, volumes
 from archive.media.intake import Intake
 from archive.media.matching import records_under, target_of
-from archive.models import WaitingFile
+from archive.models import Captions, Card, ProposedCue, WaitingFile
 from codetables.locks import write_lock
 
 SHOWN = 24
 
 
+def _reviewed_fonds(user: Actor) -> list[Node]:
+    return [node for node in Reach(user, tree(), "publish").nodes if node.type == "fonds"]
+
+
+def corrected_tapes(user: Actor) -> QuerySet[Card]:
+    """Those with corrections to their captions that wait for this reviewer."""
+    own = Card.objects.filter(fonds_id__in=[node.id for node in _reviewed_fonds(user)])
+    return own.filter(pk__in=ProposedCue.objects.values("captions_id")).order_by("identifier")
+
+
 def waiting_for(user: Actor) -> QuerySet[WaitingFile]:
-    fonds = [node for node in Reach(user, tree(), "publish").nodes if node.type == "fonds"]
+    fonds = _reviewed_fonds(user)
     own = Q(fonds__in=[node.code for node in fonds]) | Q(tape__card__fonds_id__in=[node.id for node in fonds])
     return WaitingFile.objects.filter(own).select_related("master", "user").order_by("pk")
 
@@ -45,6 +55,8 @@ def waiting(request: HttpRequest) -> HttpResponse:
     context = {
         "title": _("Scans and videos to review"),
         "count": files.count(),
+        "corrected": corrected_tapes(request.user),
+        "captioned": set(Captions.objects.filter(pk__in=[f.tape_id for f in shown]).values_list("pk", flat=True)),
         "files": [(file, records[target_of(file)]) for file in shown],
     }
     return render(request, "archive/media/admin/waiting.html", context)
@@ -67,9 +79,14 @@ def _turn_down(request: HttpRequest, files: list[WaitingFile]) -> None:
 
 
 def waiting_file(request: HttpRequest, pk: int) -> HttpResponseBase:
-    """A scan as a browser can show it, or a video's master."""
+    """A scan as a browser can show it, a video's master, or the words of a subtitle file."""
     file = get_object_or_404(waiting_for(request.user), pk=pk)
     master = file.master
+    if file.kind == WaitingFile.CAPTIONS:
+        with store.local_copy(master.path) as path:
+            cues = subtitles.read_subtitles(path)
+        lines = (f"{subtitles.format_time(cue.start)}  {cue.text}" for cue in cues)
+        return HttpResponse("\n".join(lines), content_type="text/plain; charset=utf-8")
     if file.tape_id:
         name, plays = PurePath(master.original_name).name, master.media_type == "video/mp4"
         content = default_storage.open(master.path)

@@ -1,9 +1,11 @@
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.utils.translation import gettext as _
 
 from archive.access import gate
+from archive.access.captions import transcript_for
 from archive.access.gate import Allowance
 from archive.access.visit import Visit
-from archive.media import formats, holdings, store
+from archive.media import formats, holdings, store, subtitles
 from archive.media.chapters import chapters_of, webvtt
 from archive.media.responses import file_route, send_stored
 from archive.media.views.lookup import download_name, stored_record, visible_card
@@ -45,7 +47,16 @@ def master(request: HttpRequest, visit: Visit, pk: int, video_id: int) -> HttpRe
 def chapters(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
     """Segments are description, which 使用限制 does not govern."""
     tape = stored_record(_tape_card(visit, pk), visit)
-    return HttpResponse(webvtt(chapters_of(tape)), content_type="text/vtt; charset=utf-8")
+    return HttpResponse(webvtt(chapters_of(tape)), content_type=subtitles.MEDIA_TYPE)
+
+
+@file_route
+def captions(request: HttpRequest, visit: Visit, pk: int) -> HttpResponseBase:
+    card, _is_open = _authorised(visit, pk, Allowance.VIEW)
+    if (transcript := transcript_for(visit.viewer, card, visit.levels)) is None:
+        raise Http404
+    note = _("Transcribed by machine, and may have errors.") if transcript.is_draft else ""
+    return HttpResponse(subtitles.as_webvtt(transcript.cues, note), content_type=subtitles.MEDIA_TYPE)
 
 
 def _tape_card(visit: Visit, pk: int) -> Card:

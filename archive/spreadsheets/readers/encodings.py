@@ -71,7 +71,19 @@ def text_encoding(path: Path) -> str:
         if not start.isascii():
             raise
         _prove(path, encoding := "cp950")
+    if encoding == "cp950" and _is_simplified_chinese(start):
+        raise UnreadableFile(_("The file seems to be in GB, a Simplified Chinese encoding. Save it again as UTF-8."))
     return encoding
+
+
+def _is_simplified_chinese(start: bytes) -> bool:
+    """GB text can pass for Big5, and come out as nonsense. A dozen characters of real Big5 never pass for GB."""
+    try:
+        characters = set(codecs.getincrementaldecoder("gb2312")().decode(start))
+    except UnicodeDecodeError:
+        return False
+    is_kana = any("\u3040" <= character <= "\u30ff" for character in characters)
+    return not is_kana and sum("\u4e00" <= character <= "\u9fff" for character in characters) >= 12
 
 
 def _prove(path: Path, encoding: str) -> None:

@@ -14,4 +14,6 @@ def test_the_demo_has_scans_and_tapes_that_anyone_can_open(db, client):
     assert [round(video.seconds) for video in Video.objects.all()] == [media.TAPE_SECONDS] * len(media.TAPES)
     assert "data-viewer" in client.get(f"/id/{media.FILE_ITEM}/").text
     assert "data-player" in client.get(f"/id/{media.TAPES[0]}/").text
+    (spoken,) = client.get("/api/v1/records/", {"q": media.ONLY_SPOKEN}).json()["items"]
+    assert spoken["identifier"] == media.TAPES[0] and spoken["url"].endswith("#t=11")
     assert list(verification.problems()) == []

@@ -12,10 +12,11 @@ from archive.editing.overrides import middleware
 from archive.editing.overrides.allowed_routes import ALLOWED, CLOSED
 from archive.ingest.importer import Options, Source, import_files
 from archive.models import Job, Segment
+from tests.support.captions import srt
 from tests.support.crawling import body_of, text_of
 from tests.support.factories import make_case, make_level, make_tape
 from tests.support.importing import CASE, rolled_back, sheet_of
-from tests.support.media_samples import BOOK, picture
+from tests.support.media_samples import BOOK, attach, picture
 from tests.support.opening import dry_run, upload_files
 from tests.support.reviewing import act, edit, signed_in, stored
 
@@ -65,6 +66,7 @@ def hidden():
         identifier="SECRET-1", summary="祕辛案", tags=["藏鏡"], secrecy="secret", first_page=1, last_page=1
     )
     tape = make_tape(identifier="SECRET-2", segments=[Segment(("甲一郎",), 0, 1, topic="祕辛")], live=False)
+    attach({"SECRET-2.srt": srt("祕辛")})
     edit(case, cataloguer.user, notes="祕辛", secrecy="ordinary")
     act(cataloguer, "submit", [case])
     edit(level := make_level("003/09/04OA"), cataloguer.user, title="祕辛大會")
