@@ -7,7 +7,8 @@ import multiprocessing
 import os
 import socket
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from typing import Any
@@ -20,6 +21,8 @@ from home.operations.orphans import end_with_parent
 # Shared out in gateway/lanes.py. Each may hold one connection to the database.
 THREADS = 8
 _M_ARENA_MAX = -8
+# The extras install these, and Wagtail's libraries load them wherever they are found: 20 MB that no request needs.
+_UNUSED = ("cv2", "jinja2", "pygments", "yaml")
 
 
 def check_port(host: str, port: int) -> None:
@@ -31,7 +34,9 @@ def _application(parent_id: int, _target: str) -> Any:
     _share_one_heap()
     end_with_parent(parent_id)
     write_any_character()
-    application = import_module("home.wsgi").application
+    with _hidden(_UNUSED):
+        application = import_module("home.wsgi").application
+        import_module("home.urls")
     from home.operations.gateway import Gateway
 
     # Every download that a visitor breaks off would be logged.
@@ -41,6 +46,18 @@ def _application(parent_id: int, _target: str) -> Any:
     # After each query, a thread waits this long to get the interpreter back from a busy one.
     sys.setswitchinterval(0.001)
     return Gateway(application)
+
+
+@contextmanager
+def _hidden(modules: tuple[str, ...]) -> Iterator[None]:
+    """Importing one of them fails meanwhile, as if it were not installed."""
+    absent = [name for name in modules if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(absent))  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        for name in absent:
+            del sys.modules[name]
 
 
 def _tune_garbage_collection() -> None:
