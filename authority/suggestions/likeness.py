@@ -1,10 +1,11 @@
 """Whether one character is a likely slip for another: it sounds alike, or it looks alike."""
 
-import os
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache, reduce
+from importlib.metadata import distribution
 from operator import or_
 from pathlib import Path
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from codetables.notation.folding import fold
 
 # Sounds that speakers in Taiwan do not tell apart when they type by sound.
 _BLURRED = ((r"^([zcs])h", r"\1"), (r"([ie])ng$", r"\1n"), (r"^r", "l"))
+_TONE_MARKS = "\u0304\u0301\u030c\u0300"
 _SPOKEN_DIGITS = str.maketrans("0123456789", "零一二三四五六七八九")
 # Each syllable's sign is the first character that was met with it.
 _SIGNS: dict[str, str] = {}
@@ -54,14 +56,20 @@ def _components() -> _Table:
     return _Table(Path(__file__).with_name("components.txt").read_text(encoding="utf-8"))
 
 
-def _readings(character: str) -> list[str]:
-    # Single characters are all that is looked up, and the table of phrases takes most of the memory.
-    os.environ.setdefault("PYPINYIN_NO_PHRASES", "true")
-    os.environ.setdefault("PYPINYIN_NO_DICT_COPY", "true")
-    from pypinyin import Style, pinyin
+@cache
+def _pinyin() -> _Table:
+    """pypinyin's table of single characters. Importing the package would take 10 MB."""
+    text = Path(str(distribution("pypinyin").locate_file("pypinyin/pinyin_dict.json"))).read_text(encoding="utf-8")
+    return _Table("\n".join(f"{chr(int(line[1]))}\t{line[2]}" for line in re.finditer(r'"(\d+)": *"(.*?)"', text)))
 
-    found = pinyin(character, style=Style.TONE3, heteronym=True, errors="ignore")
-    return found[0][:2] if found else []  # Later readings are archaic.
+
+def readings(character: str) -> list[str]:
+    """As in lv4. Those after the second are archaic."""
+    found = []
+    for marked in filter(None, unicodedata.normalize("NFD", _pinyin()[character]).replace("u\u0308", "v").split(",")):
+        tone = "".join(str(number) for number, mark in enumerate(_TONE_MARKS, 1) if mark in marked)
+        found.append(unicodedata.normalize("NFC", re.sub(f"[{_TONE_MARKS}]", "", marked)) + tone)
+    return found[:2]
 
 
 _RADICALS = frozenset(
@@ -71,7 +79,7 @@ _RADICALS = frozenset(
 
 @cache
 def traits(character: str) -> Traits:
-    corners, syllables = _corners()[character], _readings(character)
+    corners, syllables = _corners()[character], readings(character)
     cores = frozenset(_cores(character, _components()[character]))
     return Traits(frozenset(syllables), frozenset(map(_blur, syllables)), corners, cores)
 
@@ -117,7 +125,7 @@ def sounds_of(text: str) -> str:
 @cache
 def _sound_sign(character: str) -> str:
     plain = fold(character).translate(_SPOKEN_DIGITS)[:1] or character
-    syllables = _readings(plain)
+    syllables = readings(plain)
     return _SIGNS.setdefault(_blur(syllables[0]), plain) if syllables else plain
 
 

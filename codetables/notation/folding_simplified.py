@@ -42,13 +42,13 @@ def _simplified_forms() -> dict[str, set[str]]:
 
 
 @cache
-def _traditional_forms() -> dict[str, list[str]]:
-    characters = [chr(code) for code in _IDEOGRAPHS]
-    forms = defaultdict(list)
+def _traditional_forms() -> dict[str, str]:
+    characters = "".join(map(chr, _IDEOGRAPHS))
+    forms = defaultdict[str, str](str)
     for profile in ("t2s", "tw2s"):
         # One to a line, so that no two are read as a word.
-        converted = OpenCC(profile).convert("\n".join(characters)).split("\n")
+        converted = OpenCC(profile).convert("\n".join(characters))[::2]
         for traditional, simplified in zip(characters, converted, strict=True):
             if fold(simplified) != fold(traditional) or (simplified != traditional and profile == "t2s"):
-                forms[simplified].append(traditional)
+                forms[simplified] += traditional
     return dict(forms)
