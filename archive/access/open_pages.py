@@ -1,12 +1,17 @@
 """The rule of every page that has text, in memory, so that a search can apply it to any number of pages at once.
 
 Each use first catches up: it asks `page_rules` again for the books that a change, a level or the date has touched.
+A new process starts from the checkpoint that the job workers keep, or else asks about every book.
 """
 
 import datetime
+import io
+import json
 import threading
 import uuid
-from collections.abc import Collection, Hashable, Iterable, Iterator
+import zlib
+from collections.abc import Collection, Iterable, Iterator
+from importlib.metadata import version
 from itertools import groupby
 from typing import NamedTuple
 
@@ -20,7 +25,7 @@ from archive.catalogue.bulk_sql import batched
 from archive.catalogue.raw_queries import rows
 from archive.catalogue.spans import Book
 from archive.catalogue.tree import Node, Tree, tree
-from archive.models import Card, Hold, Kind, PageChange, PageSpan, Restriction, Scan
+from archive.models import Card, Hold, Kind, PageChange, PageCheckpoint, PageSpan, Restriction, Scan
 from archive.models.card import NEVER
 from codetables.locks import write_lock
 
@@ -116,12 +121,13 @@ def _claims(book: Book) -> list[tuple[int, int, bool, str, str]]:
     return rows(f"{_SPANS} UNION ALL {_HOLDS}", *book, *book)
 
 
-def _standing(node: Node | None, day: datetime.date) -> Hashable:
+def _standing(node: Node | None, day: datetime.date) -> str:
     """All that a page's rule asks of a level, and its place, which names its books."""
-    return node and tuple(
+    facts = [
         (n.code, n.live, n.awaits_first_record, n.private, (n.opens_on or day) <= day <= (n.closes_on or day))
-        for n in node.lineage
-    )
+        for n in (node.lineage if node else ())
+    ]
+    return repr(facts)
 
 
 def _books_of(model: type[Scan | PageSpan | Hold], column: str, ids: Iterable[int | str], **more: str) -> set[Book]:
@@ -132,15 +138,20 @@ def _books_of(model: type[Scan | PageSpan | Hold], column: str, ids: Iterable[in
     }
 
 
+def _joined(books: dict[Book, _Ruled]) -> OpenPages:
+    return OpenPages(np.concatenate([np.empty(0, _ROW), *(ruled.table for ruled in books.values())]))
+
+
 class _Keeper:
     def __init__(self) -> None:
         self._lock = threading.Lock()
         self._books: dict[Book, _Ruled] = {}
-        self._standings: dict[int, Hashable] = {}
+        self._standings: dict[int, str] = {}
         self._change: tuple[int, str] = (0, "")
         self._levels: Tree | None = None
         self._day = datetime.date.min
         self._pages = OpenPages(np.empty(0, _ROW))
+        self._saved: tuple[tuple[int, str], datetime.date] | None = None
 
     def __call__(self, levels: Tree) -> OpenPages:
         latest = rows("SELECT id, token FROM archive_search_page_change ORDER BY id DESC LIMIT 1")
@@ -151,10 +162,45 @@ class _Keeper:
                 self._catch_up()
             return self._pages
 
+    def save_checkpoint(self) -> None:
+        self(tree())
+        with self._lock:
+            if not self._books or self._saved == (self._change, self._day):
+                return
+            books = [(book, list(r.levels), list(r.books), r.is_dated) for book, r in self._books.items()]
+            head = json.dumps([self._change, self._day.isoformat(), list(self._standings.items()), books])
+            (file := io.BytesIO()).write(head.encode() + b"\n")
+            for ruled in self._books.values():
+                np.save(file, ruled.table)
+                np.save(file, ruled.records)
+            reached = (self._change, self._day)
+        checkpoint = PageCheckpoint(release=version("yishi"), data=zlib.compress(file.getbuffer(), 1))
+        with write_lock():
+            PageCheckpoint.objects.all().delete()
+            checkpoint.save()
+        self._saved = reached
+
+    def _load_checkpoint(self) -> None:
+        """Another release may have had other rules."""
+        if checkpoint := PageCheckpoint.objects.filter(release=version("yishi")).first():
+            file = io.BytesIO(zlib.decompress(checkpoint.data))
+            change, day, standings, books = json.loads(file.readline())
+            self._books = {
+                Book(*book): _Ruled(np.load(file), np.load(file), frozenset(ids), frozenset(map(Book._make, of)), dated)
+                for book, ids, of, dated in books
+            }
+            self._change, self._day, self._standings = tuple(change), datetime.date.fromisoformat(day), dict(standings)
+            self._pages, self._levels = _joined(self._books), None
+
+    def _is_known(self) -> bool:
+        return PageChange.objects.filter(pk=self._change[0], token=self._change[1]).exists()
+
     def _catch_up(self) -> None:
         """Nothing is kept unless it succeeds. What changes meanwhile is met again at the next use."""
+        if not (known := self._is_known()):
+            self._load_checkpoint()
+            known = self._is_known()
         changes = PageChange.objects.order_by("pk")
-        known = changes.filter(pk=self._change[0], token=self._change[1]).exists()
         since = list(changes.filter(pk__gte=self._change[0]) if known else changes.reverse()[:1])
         levels, day, books = tree(), access.today(), dict(self._books) if known else {}
         if known:
@@ -168,7 +214,7 @@ class _Keeper:
             books.pop(book, None)
             books |= {book: ruled} if (ruled := _ruled(book, levels)) else {}
         if stale or not known:
-            self._pages = OpenPages(np.concatenate([np.empty(0, _ROW), *(ruled.table for ruled in books.values())]))
+            self._pages = _joined(books)
         if stale or levels is not self._levels or day != self._day:
             used = {pk for ruled in books.values() for pk in ruled.levels}
             self._standings = {pk: _standing(levels.nodes.get(pk), day) for pk in used}

@@ -21,7 +21,7 @@ from archive.models.readers import AccessRequest, Feedback, Grant, GrantedView, 
 from archive.models.record import OldIdentifier, Record, RecordTag
 from archive.models.relation import Relation
 from archive.models.review_task import ReviewTask
-from archive.models.search import IndexArray, IndexBlock, PageChange
+from archive.models.search import IndexArray, IndexBlock, PageChange, PageCheckpoint
 from archive.models.segments import Segment
 from archive.models.tape import Tape
 
@@ -66,6 +66,7 @@ __all__ = [
     "OldAddress",
     "OldIdentifier",
     "PageChange",
+    "PageCheckpoint",
     "PageSpan",
     "PageText",
     "Parts",

@@ -52,3 +52,17 @@ class PageChange(models.Model):
 
     def __str__(self) -> str:
         return self.token
+
+
+class PageCheckpoint(models.Model):
+    """Every page's rule as of one PageChange, from which a new process catches up."""
+
+    release = models.CharField(max_length=32, primary_key=True)
+    data = models.BinaryField()
+
+    class Meta:
+        db_table = "archive_search_page_checkpoint"
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.release

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from archive.access import page_text
-from archive.access.open_pages import note_changes
+from archive.access.open_pages import note_changes, open_pages
 from archive.catalogue.bulk_sql import batched
 from archive.models import PageChange, PageText
 from archive.search.text_index import TextIndex, letters
@@ -41,6 +41,7 @@ def rebuild() -> None:
         for ids in _batches():
             update(ids)
         PAGES.mark_complete()
+        open_pages.save_checkpoint()
 
 
 def ensure_current() -> None:

@@ -15,6 +15,7 @@ from django.db import Error, close_old_connections, connection
 from django.utils import timezone
 
 from archive import jobs
+from archive.access.open_pages import open_pages
 from archive.ingest.undo import recover
 from archive.models import Job, Worker
 from codetables.locks import file_lock
@@ -23,6 +24,7 @@ from home.operations import chores
 logger = logging.getLogger(__name__)
 IDLE_SECONDS = 0.5
 HEARTBEAT_SECONDS = 30
+CHECKPOINT_SECONDS = 600
 BACKGROUND_NICENESS = 10
 
 
@@ -30,6 +32,7 @@ def work_for_ever() -> None:
     """Runs the jobs that people wait for. Background jobs get processes of their own, so they never take its place."""
     _every(HEARTBEAT_SECONDS, report_alive)
     _every(60, chores.run_due)
+    _every(CHECKPOINT_SECONDS, open_pages.save_checkpoint)
     _every(3, BackgroundWorkers().start_as_needed)
     while True:
         try:

@@ -12,7 +12,7 @@ import sys
 from django.db import connection, transaction
 from django.test import Client
 
-from archive.access.open_pages import note_changes
+from archive.access.open_pages import note_changes, open_pages
 from archive.access.page_text import Line
 from archive.catalogue.bulk_sql import batched
 from archive.models import PageSpan, PageText, Scan, StoredFile
@@ -132,6 +132,8 @@ def fts_search(word):
 def searching(figures, pages):
     name = f"{pages:,} pages"
     figures.note(f"{name}: indexing", f"{add_pages() / pages * 1000:.1f} ms a page")
+    figures.note(f"{name}: a worker's first checkpoint of the pages' rules", ms(seconds(open_pages.save_checkpoint)))
+    open_pages.__init__()
     figures.note(f"{name}: a process's first search", ms(seconds(lambda: search(q="道路"))))
     figures.at_most(f"{name}: a process that has searched, MB", bench_search.worker_megabytes(), 250)
     ours = {word: median_seconds(lambda word=word: search(q=word), 5) for word in WORDS}

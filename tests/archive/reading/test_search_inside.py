@@ -9,6 +9,7 @@ from django.test import Client
 from django.urls import reverse
 
 from archive import access
+from archive.access.open_pages import open_pages
 from archive.access.page_text import Line, staff_lines, store_lines, text_of
 from archive.catalogue.deleting import delete_records
 from archive.models import Grant, Record
@@ -83,6 +84,18 @@ def test_a_page_that_closes_gives_nothing_from_that_moment(book, client, closing
     assert api(q=WORD)["count"] == 1
     CLOSINGS[closing](book[1])
     assert outlets(book, client) == set()
+
+
+@pytest.mark.parametrize("closing", CLOSINGS)
+def test_a_new_process_starts_from_the_checkpoint_and_catches_up(book, closing, monkeypatch):
+    open_pages.save_checkpoint()
+    open_pages.__init__()
+    with monkeypatch.context() as patch:
+        patch.setattr("archive.access.open_pages._ruled", lambda *_: pytest.fail("A book's rules were asked again."))
+        assert api(q=WORD)["count"] == 1
+    CLOSINGS[closing](book[1])
+    open_pages.__init__()
+    assert api(q=WORD)["count"] == 0
 
 
 def test_an_open_page_shows_in_every_outlet_and_no_print_in_all_but_the_pdf(book, client):
