@@ -21,8 +21,8 @@ from home.operations.orphans import end_with_parent
 # Shared out in gateway/lanes.py. Each may hold one connection to the database.
 THREADS = 8
 _M_ARENA_MAX = -8
-# The extras install these, and Wagtail's libraries load them wherever they are found: 20 MB that no request needs.
-_UNUSED = ("cv2", "jinja2", "pygments", "yaml")
+# Wagtail and its libraries load these wherever they are installed: over 20 MB that no request needs.
+_UNUSED = ("cv2", "jinja2", "pillow_heif", "pygments", "yaml")
 
 
 def check_port(host: str, port: int) -> None:
@@ -34,7 +34,8 @@ def _application(parent_id: int, _target: str) -> Any:
     _share_one_heap()
     end_with_parent(parent_id)
     write_any_character()
-    with _hidden(_UNUSED):
+    is_sqlite = (os.environ.get("DATABASE_URL") or "sqlite").startswith("sqlite")  # The settings are not loaded yet.
+    with _hidden((*_UNUSED, "psycopg") if is_sqlite else _UNUSED):
         application = import_module("home.wsgi").application
         import_module("home.urls")
     from home.operations.gateway import Gateway

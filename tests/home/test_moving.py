@@ -74,3 +74,6 @@ def test_a_backup_of_each_release_restores_and_migrates(backup, client, rf):
     assert (edited.notes, edited.get_latest_revision_as_object().notes) == ("", "待審")
     assert client.get(f"/id/{edited.identifier}/").status_code == 200
     assert client.get("/api/v1/records/", {"q": edited.summary}).json()["count"] > 0
+    if backup.stem != "backup-1.0.0":
+        words = {"抽水機": 1, "三月不出水": 1, "老井": 0, "123456789": 0}
+        assert {word: client.get("/api/v1/records/", {"q": word}).json()["count"] for word in words} == words
