@@ -14,6 +14,7 @@ from archive.media import urls
 from archive.media.outlets import open_thumbnail_url
 from archive.media.store import store_file
 from archive.models import Attachment, Fonds
+from tests.support.captions import srt
 from tests.support.factories import make_case, make_fonds, make_tape, make_user
 from tests.support.media_samples import (
     attach,
@@ -40,7 +41,7 @@ TABLE = {
 }
 PICTURES = ("scan_thumbnail", "scan_screen", "iiif_tile")
 ATTACHED = ("attachment_screen", "attachment_pages", "attachment_page")
-VIEWING = (*PICTURES, *ATTACHED, "iiif_image", "iiif_info", "tape_poster", "tape_video", "range")
+VIEWING = (*PICTURES, *ATTACHED, "iiif_image", "iiif_info", "tape_poster", "tape_video", "tape_captions", "range")
 DOWNLOADING = ("scan_master", "scan_page", "record_pdf", "attachment", "tape_download", "tape_master")
 DESCRIPTION = ("iiif_manifest", "tape_chapters")
 
@@ -52,7 +53,7 @@ class Holding:
         self.case = make_case(first_page=1, last_page=2, jpg_restriction=rule, tiff_restriction=rule, **fields)
         self.tape = make_tape(video_restriction=rule, **fields)
         self.scan = attach_pages(1, 2, size=LARGE)[2]
-        attach({f"{self.tape.identifier}.mp4": film("mp4")})
+        attach({f"{self.tape.identifier}.mp4": film("mp4"), f"{self.tape.identifier}.srt": srt("請問局長")})
         self.file = store_file(io.BytesIO(picture(format="PNG")), "圖.png")
         self.pdf = store_file(io.BytesIO(pdf((300, 420))), "文.pdf")
         for file in (self.file, self.pdf):
