@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 from collections.abc import Callable
 from functools import partial
 from itertools import groupby
@@ -20,6 +21,7 @@ from codetables.book import codebook
 # Matching is quadratic, so a longer change is shown as one replacement.
 _LONGEST_MATCHED = 3000
 _CONTEXT = 40
+_UNIT = re.compile(r"\d+|.", re.DOTALL)
 
 
 class SpelledComparison:
@@ -39,10 +41,11 @@ class SpelledComparison:
 
 
 def character_changes(before: str, after: str) -> list[tuple[str, str]]:
-    """Wagtail compares words, and takes a whole Chinese clause for one."""
-    start = len(os.path.commonprefix([before, after]))
-    tail = len(os.path.commonprefix([before[start:][::-1], after[start:][::-1]]))
-    old, new = before[start : len(before) - tail], after[start : len(after) - tail]
+    """Wagtail compares words, and takes a whole Chinese clause for one. A number changes whole, to stay readable."""
+    first, second = _UNIT.findall(before), _UNIT.findall(after)
+    start = len(os.path.commonprefix([first, second]))
+    tail = len(os.path.commonprefix([first[start:][::-1], second[start:][::-1]]))
+    old, new = first[start : len(first) - tail], second[start : len(second) - tail]
     changes = [("deletion", old), ("addition", new)]
     if max(len(old), len(new)) <= _LONGEST_MATCHED:
         matcher = difflib.SequenceMatcher(None, old, new, autojunk=False)
@@ -52,8 +55,8 @@ def character_changes(before: str, after: str) -> list[tuple[str, str]]:
                 changes += (
                     [("equal", old[a:b])] if step == "equal" else [("deletion", old[a:b]), ("addition", new[c:d])]
                 )
-    changes = [("equal", before[:start]), *changes, ("equal", before[len(before) - tail :])]
-    return [(kind, text) for kind, text in changes if text]
+    changes = [("equal", first[:start]), *changes, ("equal", first[len(first) - tail :])]
+    return [(kind, "".join(units)) for kind, units in changes if units]
 
 
 def brief_diff(before: str, after: str) -> str:

@@ -57,10 +57,11 @@ def fill_defaults(record: Any, place: Place, book: CodeBook, series_class: int |
 
 
 def carry_over(record: Any, previous: Any, book: CodeBook) -> None:
-    """What the next record shares with the one just keyed. Access never carries over."""
+    """What the next record shares with the one just keyed. Access never carries over, nor a blank over a default."""
     shape = shape_of(record.kind)
     for column in f"{_CARRIED[shape]} {_CUSTODY}".split():
-        setattr(record, column, _still_offered(column, getattr(previous, column), book))
+        if (value := _still_offered(column, getattr(previous, column), book)) or not getattr(record, column):
+            setattr(record, column, value)
     record.loaded_parts = Parts(tuple(name for name in previous.parts.names if name.role == Role.OFFICIAL))
     if shape is Shape.CASE and previous.last_page is not None and previous.last_page < MAX_PAGE:
         record.first_page = previous.last_page + 1
