@@ -18,7 +18,7 @@ from archive.models import Captions, ProposedCue, Record
 from archive.models.captions import Cue
 from codetables.locks import write_lock
 
-LOG_ACTION = "yishi.correct_captions"
+LOG_ACTION, TURNED_DOWN = "yishi.correct_captions", "yishi.turn_down_cues"
 
 
 class Typed(NamedTuple):
@@ -78,11 +78,15 @@ def decide(tape: Record, accepted: list[int], refused: list[int], user: Actor) -
         raise PermissionDenied
     with write_lock():
         proposals = ProposedCue.objects.filter(captions_id=tape.pk)
+        if both := proposals.filter(pk__in={*accepted} & {*refused}).values_list("number", flat=True):
+            return dict.fromkeys(both, _("Either accept this correction or turn it down."))
         if wanted := {proposal.number: Cue(*proposal.cue) for proposal in proposals.filter(pk__in=accepted)}:
             captions = Captions.objects.get(pk=tape.pk)
             if problems := _disorder(captions.cue_list, wanted):
                 return problems
             _apply(tape, captions, wanted, user)
+        if texts := [Cue(*proposal.cue).text for proposal in proposals.filter(pk__in=refused)]:
+            write_log([LogLine(tape, TURNED_DOWN, {"texts": texts})], user)
         proposals.filter(pk__in=[*accepted, *refused]).delete()
     return {}
 

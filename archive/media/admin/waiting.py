@@ -47,6 +47,9 @@ def waiting(request: HttpRequest) -> HttpResponse:
         ticked = [
             text for text in request.POST.getlist("file") if text.isascii() and text.isdecimal() and len(text) < 10
         ]
+        if not ticked:
+            messages.warning(request, _("Tick the files first."))
+            return redirect("media_waiting")
         with write_lock():
             (_turn_down if "refuse" in request.POST else _admit)(request, list(files.filter(pk__in=ticked)))
         return redirect("media_waiting")

@@ -123,6 +123,16 @@ def test_a_cataloguers_correction_waits_and_a_reviewers_shows_at_once():
     assert stranger.get(desk).status_code == correct(stranger, tape, 0, "亂改").status_code == 404
 
 
+def test_a_correction_that_is_turned_down_stays_in_the_tapes_history():
+    tape, cataloguer, reviewer = captioned(), signed_in("建檔人員"), signed_in("審核人員")
+    correct(cataloguer, tape, 0, "不對的校正")
+    desk, pk = reverse("captions_desk", args=[tape.pk]), ProposedCue.objects.get().pk
+    assert "只能選一個" in reviewer.post(desk, {"accept": pk, "refuse": pk}).text and ProposedCue.objects.exists()
+    reviewer.post(desk, {"refuse": pk})
+    assert served(tape) == list(SAID) and not ProposedCue.objects.exists()
+    assert "不對的校正" in cataloguer.get(f"/admin/pages/{tape.pk}/history/").text
+
+
 def test_a_correction_never_overwrites_a_colleagues_and_is_not_lost():
     tape, reviewer = captioned(), signed_in("審核人員")
     opened = Typed.of(Captions.objects.get().cue_list[0])
