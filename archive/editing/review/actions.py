@@ -144,9 +144,7 @@ def _decide(record: Record, user: Any, decision: str, comment: str = "") -> None
 
 class Submit(WorkflowAction):
     name, permission, label = "submit", "change", _("Submit for review")
-    explanation = _(
-        "Drafts and pending edits go to the reviewers. A keyed one without a required field stays."
-    )
+    explanation = _("Drafts and pending edits go to the reviewers. A keyed one without a required field stays.")
     done_message = _("Submitted: %(count)s.")
 
     def concerns(self) -> Q:
