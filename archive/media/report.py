@@ -99,8 +99,8 @@ def summary(found: Findings) -> str:
     line = _(
         "%(added)s added, %(replaced)s replaced, %(unchanged)s unchanged, %(unmatched)s unmatched, %(refused)s refused."
     )
-    held = " " + _("%(held)s wait for a reviewer, since their records are published.") if HELD in found.counts else ""
-    return (line + held) % found.counts
+    held = _("%(held)s wait for a reviewer, since their records are published.") + " " if HELD in found.counts else ""
+    return (held + line) % found.counts
 
 
 def tape_problems(tape: Tape, videos: list[Video]) -> list[str]:

@@ -15,6 +15,7 @@ from wagtail.permissions import page_permission_policy
 from archive.access.consent import Opening
 from archive.access.permissions import granted_paths
 from archive.editing.admin_page import AdminPage
+from archive.editing.listing import states
 from archive.editing.openings import OpeningList
 from archive.ingest.admin import steps, storage
 from archive.ingest.admin.forms import OptionsForm, UploadForm
@@ -23,7 +24,7 @@ from archive.ingest.admin.marking import cell_address, marked_copy
 from archive.ingest.admin.preview import COUNTS
 from archive.ingest.undo import may_undo, openings_on_undo
 from archive.jobs import JobError
-from archive.models import Import, ImportFile, ImportUpload, Job
+from archive.models import Card, Import, ImportChange, ImportFile, ImportUpload, Job
 from archive.spreadsheets.problems import ERROR, Problem
 from archive.spreadsheets.sheet import UnreadableFile
 
@@ -201,8 +202,11 @@ class ImportDetailView(RunPage):
         files = summary["files"]
         stands = any(file.state == ImportFile.State.DONE and (file.created or file.updated) for file in files)
         problems = sorted((item for file in files for item in file.problems), key=lambda item: item["level"] != ERROR)
+        cards = Card.objects.filter(pk__in=ImportChange.objects.filter(file__run=run).values("record_id"))
         return self.show(
             **summary,
+            submitted=cards.filter(states.SUBMITTED).count(),
+            can_submit=cards.filter(states.UNFINISHED & ~states.SUBMITTED).exists(),
             upload=upload if upload and upload.user_id == user.pk else None,
             busy=busy,
             failed=next((job for job in (undoing, importing) if job and job.state == Job.State.FAILED), None),

@@ -88,6 +88,10 @@ def test_a_cataloguers_import_makes_drafts_even_with_a_forged_option_and_a_doubl
     run = Import.objects.get()
     page = client.get(reverse("import_detail", args=[run.pk])).text
     assert f"{reverse('review_submit')}?import={run.pk}" in page and reverse("review_approve") not in page
+    client.post(f"{reverse('review_submit')}?import={run.pk}")
+    jobs.run_pending()
+    page = client.get(reverse("import_detail", args=[run.pk])).text
+    assert "已送審 1 筆" in page and reverse("review_submit") not in page
 
 
 def test_a_reviewer_publishes_and_undoes_once(client, sign_in):
