@@ -91,7 +91,7 @@ def test_a_cataloguers_import_makes_drafts_even_with_a_forged_option_and_a_doubl
     client.post(f"{reverse('review_submit')}?import={run.pk}")
     jobs.run_pending()
     page = client.get(reverse("import_detail", args=[run.pk])).text
-    assert "已送審 1 筆" in page and reverse("review_submit") not in page
+    assert "Submitted: 1." in page and reverse("review_submit") not in page
 
 
 def test_a_reviewer_publishes_and_undoes_once(client, sign_in):
