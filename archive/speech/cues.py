@@ -10,6 +10,8 @@ from opencc import OpenCC
 from archive.models.captions import Cue
 from codetables.notation.folding_simplified import is_simplified
 
+# Samples a second, as Whisper hears them.
+RATE = 16_000
 # In characters: a cue ends at a comma once it has the first, and anywhere once it has the second.
 _ENOUGH, _MOST = 8, 32
 _PAUSE, _LINGER = 0.5, 0.3

@@ -18,11 +18,10 @@ from archive.media.holdings import playable, videos_of
 from archive.models import Captions, Card, Job, NameUse, Role, Video
 from archive.models.captions import Cue
 from archive.models.files import Derivation
-from archive.speech.cues import cues_of
+from archive.speech.cues import RATE, cues_of
 from codetables.locks import named_lock, write_lock
 
 HANDLER = "speech.transcribe"
-RATE = 16_000
 STRETCH_SECONDS = 300
 # A stretch is cut at the quietest moment of its last part, so as not to cut a word.
 _LAST_PART, _MOMENT = 0.1, RATE * 2 // 5

@@ -4,20 +4,23 @@ import hashlib
 import shutil
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 from django.conf import settings
 from django.utils.translation import gettext as _
 from faster_whisper import BatchedInferencePipeline, WhisperModel, available_models, download_model
+from faster_whisper.vad import VadOptions, get_speech_timestamps
 from huggingface_hub import snapshot_download
 from huggingface_hub.utils import disable_progress_bars
 
 from archive.jobs import JobError
 from archive.speech import conversion
-from archive.speech.cues import Word
+from archive.speech.cues import RATE, Word
 from codetables.locks import file_lock
 
+_SHORTEST_SENTENCE = 1.5
 _WEIGHTS = "model.bin"
 _FILES = ["*config.json", "tokenizer.json", "vocabulary.*", _WEIGHTS, "model.safetensors", "model-*.safetensors"]
 # Whisper writes in the script of its prompt, and punctuates as that does.
@@ -67,7 +70,25 @@ def load(name: str) -> WhisperModel:
     return model
 
 
-def words_in(sound: np.ndarray, model: WhisperModel, hints: list[str]) -> Iterator[Word]:
+def words_in(sound: np.ndarray, model: WhisperModel, hints: list[str]) -> list[Word]:
+    """Whisper may leave out all that one of two speakers says, so speech that got no words is heard again alone."""
+    words = list(_heard(sound, model, hints))
+    speech = get_speech_timestamps(sound, VadOptions(min_silence_duration_ms=500, speech_pad_ms=200))
+    for start, end in wordless([(span["start"] / RATE, span["end"] / RATE) for span in speech], words):
+        again = _heard(sound[int(start * RATE) : int(end * RATE)], model, hints)
+        words += [Word(word.start + start, word.end + start, word.text) for word in again]
+    return sorted(words, key=lambda word: word.start)
+
+
+def wordless(speech: list[tuple[float, float]], words: list[Word]) -> list[tuple[float, float]]:
+    """Neighbouring stretches are joined. One too short for a sentence is more likely a cough."""
+    middles = [(word.start + word.end) / 2 for word in words]
+    grouped = groupby(speech, lambda span: any(span[0] <= middle <= span[1] for middle in middles))
+    runs = [list(run) for has_words, run in grouped if not has_words]
+    return [(run[0][0], run[-1][1]) for run in runs if sum(end - start for start, end in run) >= _SHORTEST_SENTENCE]
+
+
+def _heard(sound: np.ndarray, model: WhisperModel, hints: list[str]) -> Iterator[Word]:
     """Silence is skipped, since Whisper invents sentences for it.
 
     The batched pipeline cuts speech at its pauses. The plain one cuts by the model's own times, and can then skip

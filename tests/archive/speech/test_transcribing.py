@@ -8,7 +8,7 @@ from django.urls import reverse
 from archive import jobs
 from archive.models import Alignment, Captions, Segment
 from archive.speech import transcribing, whisper
-from archive.speech.cues import Word, cues_of, traditional
+from archive.speech.cues import RATE, Word, cues_of, traditional
 from codetables.notation.folding_simplified import is_simplified
 from tests.support import speech
 from tests.support.captions import served, srt
@@ -95,6 +95,15 @@ def test_a_folder_that_holds_no_model_is_named(tape, tmp_path, monkeypatch):
     with pytest.raises(CommandError, match=tmp_path.name):
         transcribe("--model", str(tmp_path))
     assert not transcribing.unfinished_jobs().exists()
+
+
+def test_speech_that_got_no_words_is_heard_again(monkeypatch):
+    spans = [(0, 3), (4, 6), (7, 9), (10, 13), (14, 14.5)]
+    found = [{"start": start * RATE, "end": end * RATE} for start, end in spans]
+    monkeypatch.setattr(whisper, "get_speech_timestamps", lambda sound, options: found)
+    by_length = {15: [Word(1, 2, "甲"), Word(11, 12, "丙")], 5: [Word(1, 2, "乙")]}
+    monkeypatch.setattr(whisper, "_heard", lambda sound, model, hints: by_length[len(sound) // RATE])
+    assert whisper.words_in(bytes(15 * RATE), None, []) == [Word(1, 2, "甲"), Word(5, 6, "乙"), Word(11, 12, "丙")]
 
 
 def test_cues_are_traditional_and_names_keep_their_spelling():
