@@ -3,9 +3,13 @@ from django.test import Client
 from django.urls import reverse
 
 from archive import jobs
+from archive.access import Viewer
+from archive.access.drawn_masks import draw_mask
+from archive.access.spoken_passages import spoken_passages
 from archive.catalogue.revising import change_records
+from archive.catalogue.tree import tree
 from archive.catalogue.versions import load_whole
-from archive.models import Captions, ProposedCue, Scan, Segment, WaitingFile
+from archive.models import Captions, Fonds, ProposedCue, Scan, Segment, WaitingFile
 from archive.speech.corrections import Typed
 from home.operations import verification
 from tests.support.books import put_text
@@ -13,7 +17,7 @@ from tests.support.captions import put_draft, put_video, served, srt
 from tests.support.factories import make_case, make_tape
 from tests.support.media_samples import attach, attach_pages, messages
 from tests.support.opening import upload_files
-from tests.support.reviewing import signed_in
+from tests.support.reviewing import signed_in, stored
 from tests.support.searching import found
 
 pytestmark = pytest.mark.django_db
@@ -169,3 +173,44 @@ def test_closed_text_never_enters_an_open_tapes_captions(closing, on_a_page):
         assert served(tape) == served(tape, signed_in("建檔人員")) == [HEARD]
         assert found("堤防工程") == set()
         jobs.run_pending()
+
+
+NAMED_AS_HEARD, NAMED_IN_PRINT = "請願人陳情低房工程何時可以玩工", "請願人王大陳情堤防工程何時可以完工。"
+
+
+@pytest.mark.parametrize("way", ["own string", "neighbour's string", "drawn", "petitioners"])
+def test_printed_words_that_get_masked_leave_the_captions_and_the_passages_at_once(way):
+    put_draft(tape := open_tape(), NAMED_AS_HEARD)
+    page = {"first_page": 1, "last_page": 1, "jpg_restriction": "open"}
+    case, neighbour = make_case(relations=[tape.identifier], petitioners="王大", **page), make_case(**page)
+    put_text(scan := attach_pages(1)[1], NAMED_IN_PRINT)
+    jobs.run_pending()
+
+    def showing():
+        passages = spoken_passages(Viewer(), case.pk, tree())
+        return ["王大" in str(served(tape)), "王大" in str(passages), tape.pk in found("王大")]
+
+    assert all(showing())
+    if way == "drawn":
+        draw_mask(scan)
+    elif way == "petitioners":
+        fonds = Fonds.objects.get(code="003")
+        fonds.masks_petitioners = True
+        fonds.save_revision().publish()
+    else:
+        change(case if way == "own string" else neighbour, masked_text="王大")
+    assert not any(showing())
+    jobs.run_pending()
+    assert not any(showing())
+
+
+@pytest.mark.parametrize("hiding", ["classified", "withdrawn"])
+def test_a_cases_masks_stay_on_its_tape_when_the_case_is_hidden(hiding):
+    tape = captioned("請願人王小明陳情")
+    case = make_case(masked_text="王小明", relations=[tape.identifier])
+    if hiding == "classified":
+        change(case, secrecy="confidential")
+    else:
+        stored(case).unpublish()
+    jobs.run_pending()
+    assert served(tape) == ["請願人○○○陳情"] and found("小明") == set()
