@@ -101,12 +101,13 @@ class Presenter:
         found = {pk: Landing(link, True) for pk, link in self.page_links(cards).items()}
         by_id = {card.pk: card for card in cards}
         for tape in (record for record in records if isinstance(record, Tape)):
-            segment, moment = self.best_segment(tape), self._moment(by_id[tape.pk], tape)
-            if moment and (moment.is_needed or not segment):
-                found[tape.pk] = Landing(self._moment_link(moment), moment.is_draft and moment.is_needed)
-            elif segment:
-                found[tape.pk] = Landing(f"#segment-{segment}")
+            found[tape.pk] = self._tape_landing(self.best_segment(tape), self._moment(by_id[tape.pk], tape))
         return found
+
+    def _tape_landing(self, segment: int, moment: Moment | None) -> Landing:
+        if moment and (moment.is_needed or not segment):
+            return Landing(self._moment_link(moment), moment.is_draft and moment.is_needed)
+        return Landing(f"#segment-{segment}" if segment else "")
 
     def best_segment(self, record: Any) -> int:
         """The first of the segments that match the most words and people, from 1; or 0."""
@@ -149,7 +150,7 @@ class Presenter:
             hit.passages += self._tape_passages(hit)
             if moment := self._moment(row.card, record):
                 hit.passages.insert(0, self._spoken_passage(hit, moment))
-                hit.page_link = self._moment_link(moment) if moment.is_needed or not hit.segment else ""
+                hit.page_link = self._tape_landing(hit.segment, moment).suffix
         return hit
 
     def _values(self, item: Field, row: Row) -> Iterator[tuple[str, bool]]:

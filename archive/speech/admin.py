@@ -16,7 +16,7 @@ from archive.access.visit import Visit
 from archive.catalogue.addresses import record_url
 from archive.media import captioning
 from archive.media.holdings import playable, videos_of
-from archive.media.views.lookup import stored_record, visible_card
+from archive.media.views.lookup import row_ids, stored_record, visible_card
 from archive.models import Captions, Job, Kind, ProposedCue, Record, WaitingFile
 from archive.models.captions import Cue
 from archive.speech import corrections, transcribing
@@ -79,13 +79,9 @@ def desk(request: HttpRequest, pk: int) -> HttpResponse:
     return render(request, "archive/speech/desk.html", context)
 
 
-def _ids(texts: list[str]) -> list[int]:
-    return [int(text) for text in texts if text.isascii() and text.isdecimal() and len(text) < 10]
-
-
 def _typed(posted: QueryDict) -> dict[int, Typed]:
     columns = (posted.getlist(name) for name in Typed._fields)
-    return dict(zip(_ids(posted.getlist("number")), map(Typed._make, zip(*columns, strict=False)), strict=False))
+    return dict(zip(row_ids(posted.getlist("number")), map(Typed._make, zip(*columns, strict=False)), strict=False))
 
 
 def _transcribe(request: HttpRequest, pk: int) -> None:
@@ -97,7 +93,7 @@ def _transcribe(request: HttpRequest, pk: int) -> None:
 
 def _save(request: HttpRequest, tape: Record, typed: dict[int, Typed]) -> dict[int, str]:
     """A reviewer's own wording stands over a proposal for the same cue."""
-    accepted, refused = (_ids(request.POST.getlist(name)) for name in ("accept", "refuse"))
+    accepted, refused = (row_ids(request.POST.getlist(name)) for name in ("accept", "refuse"))
     count, problems = corrections.correct(tape, typed, request.user)
     if count and captioning.needs_review(tape, request.user):
         messages.success(request, _("Corrections that now wait for a reviewer: %(count)s.") % {"count": count})

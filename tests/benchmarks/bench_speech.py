@@ -1,13 +1,12 @@
 """Transcribing a tape against faster-whisper alone, with the same model on one thread, and a long tape's memory."""
 
 import resource
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from archive.speech import whisper
-from tests.benchmarks.harness import EMPTY, catalogue, command, sized
+from tests.benchmarks.harness import EMPTY, catalogue, command, run_process, sized
 from tests.support import speech
 from tests.support.factories import make_tape
 from tests.support.media_samples import attach
@@ -18,16 +17,13 @@ from faster_whisper import WhisperModel
 model = WhisperModel(sys.argv[1], device="cpu", compute_type="int8", cpu_threads=1)
 list(model.transcribe(sys.argv[2], "zh", vad_filter=True)[0])
 """
-# A small process stands between, since a child's peak starts from its parent's size.
-PEAK = "import resource,subprocess,sys;subprocess.check_call(sys.argv[1:],stdout=subprocess.DEVNULL);"
-PEAK += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
 
 
 def cost(args, **options):
     """CPU seconds and peak MB of a command, from its start to its end."""
     before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    peak = subprocess.check_output([sys.executable, "-c", PEAK, *map(str, args)], **options)
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, int(peak) / 1024
+    _seconds, peak = run_process(args=args, **options)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, peak
 
 
 def measure(figures):

@@ -76,7 +76,11 @@ def command(*words, **variables):
 
 def run_command(*words):
     """Runs `yishi` in a new process, and gives its seconds and its peak memory in MB."""
-    arguments = command(*words)
+    return run_process(**command(*words))
+
+
+def run_process(**arguments):
+    """The same for any arguments of subprocess.run."""
     # A child's peak starts from its parent's size, so a small process stands between.
     timer = "import resource,subprocess,sys;code=subprocess.call(sys.argv[1:],stdout=subprocess.DEVNULL);"
     timer += "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss);sys.exit(code)"

@@ -17,6 +17,7 @@ from archive.catalogue.users import Actor
 from archive.media import formats, store, subtitles, volumes
 from archive.media.intake import Intake
 from archive.media.matching import records_under, target_of
+from archive.media.views.lookup import row_ids
 from archive.models import Captions, Card, ProposedCue, WaitingFile
 from codetables.locks import write_lock
 
@@ -44,10 +45,7 @@ def waiting(request: HttpRequest) -> HttpResponse:
         raise PermissionDenied
     files = waiting_for(request.user)
     if request.method == "POST":
-        ticked = [
-            text for text in request.POST.getlist("file") if text.isascii() and text.isdecimal() and len(text) < 10
-        ]
-        if not ticked:
+        if not (ticked := row_ids(request.POST.getlist("file"))):
             messages.warning(request, _("Tick the files first."))
             return redirect("media_waiting")
         with write_lock():

@@ -39,3 +39,8 @@ def authorised_scan(
 
 def download_name(card: Card, suffix: str) -> str:
     return f"{card.identifier or card.pk}{suffix}"
+
+
+def row_ids(texts: list[str]) -> list[int]:
+    """Those of a form's values that can be ids, in their order."""
+    return [int(text) for text in texts if text.isascii() and text.isdecimal() and len(text) < 10]
