@@ -21,7 +21,7 @@ from archive.catalogue.bulk_sql import batched
 from archive.catalogue.raw_queries import slots
 from archive.catalogue.spans import Book
 from archive.catalogue.tree import Tree
-from archive.models import Alignment, Captions, Card, Video
+from archive.models import Alignment, Captions, Card, Hold, Video
 from archive.models.captions import Cue, Rewording
 
 # Sent with `tape_ids`, in the transaction that stored, corrected or removed their captions.
@@ -89,10 +89,12 @@ def text_protections(alignments: Collection[Alignment], levels: Tree) -> dict[in
 
 
 def masker_on(captions: Captions, levels: Tree) -> Masker:
-    """The tape's masks, and those of its cases, whose words it speaks."""
+    """The tape's masks, and those of its cases, whose words it speaks. What their Holds keep counts too."""
     ids = {captions.pk, *captions.alignments.values_list("case_id", flat=True)}
     cards = shown_cards(PUBLIC, levels, f"c.record_id IN {slots(ids)}", *ids)
-    return Masker(text for card in cards for text in card.masker.strings)
+    held = Hold.objects.filter(record_id__in=ids).values_list("terms", flat=True)
+    earlier = [text for terms in held for text in terms["masked"].splitlines()]
+    return Masker([*earlier, *(text for card in cards for text in card.masker.strings)])
 
 
 def worded(captions: Captions, printed: Iterable[Alignment], masker: Masker | None) -> list[Cue]:

@@ -84,7 +84,9 @@ def _related_tapes(records: list[Record]) -> set[int]:
 
 def _texts(captions: Captions) -> dict[TextKey, str]:
     """Of the tape's cases, as masked for the public. A case without 全文 has an empty one."""
-    levels, texts = tree(), dict[TextKey, str]()
+    # A withdrawn case is edited without review, so it stays the tape's, with its masks, until it is published again.
+    withdrawn = captions.alignments.filter(case__card__withdrawn=True).values_list("case_id", flat=True)
+    levels, texts = tree(), dict[TextKey, str]({(pk, None): "" for pk in withdrawn})
     cards = [card for card in _related(load_records([captions.pk]), levels) if card.kind in CASE_KINDS]
     for case in sorted(load_shown(set(cards), PUBLIC, levels, parts=False), key=lambda case: case.pk):
         texts[case.pk, None] = case.full_text

@@ -214,3 +214,21 @@ def test_a_cases_masks_stay_on_its_tape_when_the_case_is_hidden(hiding):
         stored(case).unpublish()
     jobs.run_pending()
     assert served(tape) == ["請願人○○○陳情"] and found("小明") == set()
+
+
+@pytest.mark.parametrize("dropped", ["string", "relation"])
+def test_editing_a_withdrawn_case_lifts_no_mask_from_its_tape_until_it_is_published(dropped):
+    tape = captioned("請願人王小明陳情")
+    case = make_case(masked_text="王小明", relations=[tape.identifier])
+    stored(case).unpublish()
+
+    def drop(version):
+        if dropped == "string":
+            version.masked_text = ""
+        else:
+            version.loaded_parts = version.parts._replace(relations=())
+
+    assert change_records(load_whole([case.pk]).values(), drop, publish=lambda r: False).changed
+    assert served(tape) == ["請願人○○○陳情"] and found("小明") == set()
+    stored(case).get_latest_revision().publish()
+    assert served(tape) == ["請願人王小明陳情"] and found("小明") == {tape.pk}
